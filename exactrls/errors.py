@@ -1,0 +1,67 @@
+"""The errors and warnings that exactrls raises."""
+
+import sys
+import warnings
+from types import FrameType
+from typing import Any
+
+
+class ExactRLSError(Exception):
+    """The base of every error raised by exactrls."""
+
+
+class InputError(ExactRLSError, ValueError):
+    """The input is malformed, ambiguous or past a limit. The message names the place."""
+
+
+class NoPseudoinverseError(ExactRLSError):
+    """No Moore-Penrose pseudoinverse exists in this field.
+
+    `ranks` is (rank A, rank A*A, rank AA*). A pseudoinverse needs the three to be equal.
+    """
+
+    def __init__(self, message: str, ranks: tuple[int, int, int] | None = None) -> None:
+        super().__init__(message)
+        self.ranks = ranks
+
+
+class InconsistentSystemError(ExactRLSError):
+    """Ax = y has no solution. `witness` is a vector w with wᵀA = 0 and wᵀy ≠ 0."""
+
+    def __init__(self, message: str, witness: Any = None) -> None:
+        super().__init__(message)
+        self.witness = witness
+
+
+class CertificateError(ExactRLSError):
+    """A claim is false. The message names the condition that fails."""
+
+
+class FloatReadingWarning(UserWarning):
+    """Floats that look like typed decimals were read as their binary values."""
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    """Issue a warning that points at the user's call, however deep in the package we are."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("exactrls."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+def quoted(value: object) -> str:
+    """A user's value for an error message: in quotes, printable and short."""
+    try:
+        text = str(value)
+    except ValueError:  # Python refuses to print an int of over 4,300 digits.
+        return f"a very long {type(value).__name__}"
+    text = text if len(text) <= 40 else text[:37] + "..."
+    return f'"{printable(text)}"'
+
+
+def printable(text: str) -> str:
+    """A user's text with its control characters spelled out, so that a terminal just shows it."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
