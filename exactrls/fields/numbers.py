@@ -1,0 +1,176 @@
+"""Reading and writing one rational number, at any size.
+
+Python refuses to print or parse an int of over 4,300 digits, so long ones go through FLINT.
+"""
+
+import math
+import numbers
+import re
+import sys
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from flint import fmpq, fmpz
+
+from exactrls.errors import InputError, quoted
+from exactrls.limits import MAX_EXPONENT
+
+_DECIMAL = re.compile(r"([-+]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eEdD]([-+]?[0-9]+))?")
+_NOT_FINITE = re.compile(r"[-+]?(s?nan|inf|infinity|oo|zoo|∞)", re.IGNORECASE)
+
+
+class Complex(NamedTuple):
+    """A complex float, once its parts have been read exactly."""
+
+    real: int | Fraction
+    imag: int | Fraction
+
+    def __str__(self) -> str:
+        return str(complex(self.real, self.imag)).strip("()")
+
+
+class _LowestTerms:
+    """Carries a reduced pair into Fraction, which trusts a Rational and skips its own gcd."""
+
+    __slots__ = ("denominator", "numerator")
+
+    def __init__(self, numerator: int, denominator: int) -> None:
+        self.numerator = numerator
+        self.denominator = denominator
+
+
+numbers.Rational.register(_LowestTerms)
+
+
+def to_fraction(value: fmpq) -> Fraction:
+    """FLINT's rational as Python's."""
+    return Fraction(_LowestTerms(int(value.p), int(value.q)))  # type: ignore[call-overload]
+
+
+def parse_integer(digits: str) -> int:
+    """The int for ASCII digits with an optional sign."""
+    return int(digits) if len(digits) < 600 else int(fmpz(digits.removeprefix("+")))
+
+
+def parse_rational(text: str) -> int | Fraction | None:
+    """The number as written, or None if the text is not an integer, a decimal or a fraction.
+
+    >>> parse_rational("-1.25e-1"), parse_rational("3/4"), parse_rational("1D3")
+    (Fraction(-1, 8), Fraction(3, 4), 1000)
+    """
+    top, slash, bottom = text.replace("−", "-").partition("/")
+    numerator = _parse_decimal(top.strip())
+    if not slash or numerator is None:
+        return numerator
+    denominator = _parse_decimal(bottom.strip())
+    if denominator is None:
+        return None
+    if denominator == 0:
+        raise InputError(f"{quoted(text)} divides by zero")
+    return to_fraction(to_fmpq(numerator) / to_fmpq(denominator))
+
+
+def _parse_decimal(text: str) -> int | Fraction | None:
+    match = _DECIMAL.fullmatch(text)
+    if match is None:
+        if _NOT_FINITE.fullmatch(text):
+            raise InputError(f"{quoted(text)} is not a finite number")
+        return None
+    sign, whole, decimals, exponent = match.groups("")
+    power = parse_integer(exponent) if exponent else 0
+    if abs(power) > MAX_EXPONENT:
+        raise InputError(f"{quoted(text)} has an exponent past the limit of {MAX_EXPONENT:,}")
+    value, power = parse_integer(sign + whole + decimals), power - len(decimals)
+    return value * 10**power if power >= 0 else Fraction(value, 10**-power)
+
+
+def plain(value: Any) -> Any:
+    """An int or a Fraction for any kind of rational number or its text; else the value itself.
+
+    A float counts as its binary value. Each conversion goes through Python ints, because
+    NumPy's overflow and the libraries reject one another's numbers.
+    """
+    kind = type(value)
+    if kind is int or (kind is Fraction and type(value.numerator) is int):
+        return value
+    if isinstance(value, str | Decimal):
+        number = parse_rational(str(value))
+        return str(value).strip() if number is None else number
+    if kind is fmpq:
+        return to_fraction(value)
+    if isinstance(value, numbers.Integral | fmpz) or is_numpy(value, "bool_"):
+        return int(value)
+    if isinstance(value, numbers.Rational):
+        return Fraction(int(value.numerator), int(value.denominator))
+    if isinstance(value, numbers.Real) and hasattr(value, "as_integer_ratio"):
+        try:
+            return Fraction(*map(int, value.as_integer_ratio()))
+        except (ValueError, OverflowError):
+            raise InputError(f"{quoted(value)} is not a finite number") from None
+    return value
+
+
+def is_numpy(value: Any, kind: str) -> bool:
+    """Whether the value is of the named NumPy class, without importing NumPy."""
+    numpy = sys.modules.get("numpy")
+    return numpy is not None and isinstance(value, getattr(numpy, kind))
+
+
+def library_of(kind: type) -> str:
+    """The top-level package that defines a class."""
+    return kind.__module__.partition(".")[0]
+
+
+def to_fmpq(value: Any) -> fmpq:
+    """FLINT's rational for an int, a Fraction, an mpq or an fmpq."""
+    if type(value) is fmpq:
+        return value
+    return fmpq(int(value.numerator), int(value.denominator))
+
+
+def to_float(numerator: int, denominator: int) -> float:
+    """The nearest float, or an infinity past the largest. Python rounds int / int correctly."""
+    try:
+        return numerator / denominator
+    except OverflowError:
+        return math.inf if numerator > 0 else -math.inf
+
+
+def format_decimal(value: Any, digits: int, *, root: bool = False) -> str:
+    """A rational, or its square root, correctly rounded to significant digits (ties to even).
+
+    Trailing zeros are left off only when the text is exact.
+
+    >>> format_decimal(Fraction(2, 3), 4), format_decimal(2, 4, root=True), format_decimal(5, 4)
+    ('0.6667', '1.414', '5')
+    """
+    exact = to_fmpq(value)
+    if exact == 0:
+        return "0"
+    size, degree = abs(exact), 2 if root else 1
+    # Start just below the decimal exponent, so that `floor` has a digit or more to spare.
+    bits = size.p.bit_length() - size.q.bit_length() - 1
+    power = math.floor(bits * math.log10(2) / degree) - digits - 1
+    scaled = size / fmpq(10) ** (power * degree)
+    floor = scaled.floor().isqrt() if root else scaled.floor()
+    spare = len(str(floor)) - digits
+    kept, dropped = divmod(floor, fmpz(10) ** spare)
+    beyond = floor**degree != scaled
+    half = 5 * fmpz(10) ** (spare - 1)
+    if dropped > half or (dropped == half and (beyond or kept % 2 == 1)):
+        kept += 1
+    text = str(kept)
+    exponent = power + spare + len(text) - 1
+    text = text[:digits] if beyond or dropped else text.rstrip("0")
+    return ("-" if exact < 0 else "") + _with_point(text, exponent, digits)
+
+
+def _with_point(text: str, exponent: int, digits: int) -> str:
+    """Write the digits d.ddd × 10^exponent, without the power where that is easy to read."""
+    if not -5 <= exponent < digits:
+        return f"{text[0]}.{text[1:]}".rstrip(".") + f"e{exponent:+03d}"
+    if exponent < 0:
+        return "0." + "0" * (-exponent - 1) + text
+    text = text.ljust(exponent + 1, "0")
+    return f"{text[: exponent + 1]}.{text[exponent + 1 :]}".rstrip(".")
