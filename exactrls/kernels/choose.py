@@ -1,0 +1,74 @@
+"""Which storage serves which field."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from flint import fmpz_mat
+
+from exactrls.fields import Element, Field
+from exactrls.fields.prime import PrimeField
+from exactrls.fields.rational import Rationals
+from exactrls.kernels import rational
+from exactrls.kernels.block import Block, Shape
+from exactrls.kernels.dense import DenseBlock
+from exactrls.kernels.rational import RationalBlock
+
+
+def fast_block(field: Field, shape: Shape, entries: Sequence[Element]) -> Block:
+    """The field's elements, row after row, in its fastest storage."""
+    if isinstance(field, Rationals):
+        return RationalBlock.build(field, shape, entries)
+    if isinstance(field, PrimeField):
+        from exactrls.kernels.modular import ModularBlock
+
+        return ModularBlock.build(field, shape, entries)
+    return DenseBlock(field, shape, entries)
+
+
+def integer_block(field: Field, shape: Shape, values: list[int]) -> Block:
+    """Python ints in the field's fastest storage, with no element made for each."""
+    if isinstance(field, Rationals):
+        return RationalBlock(field, fmpz_mat(*shape, values))
+    if isinstance(field, PrimeField):
+        from exactrls.kernels.modular import ModularBlock
+
+        return ModularBlock.from_integers(field, shape, values)
+    return fast_block(field, shape, [field.convert(value) for value in values])
+
+
+def is_large(size: int) -> bool:
+    """Whether an array of this many entries is better converted whole than entry by entry."""
+    return size >= max(rational.LARGE, 1)
+
+
+def array_block(field: Field, array: Any) -> Block | None:
+    """A NumPy matrix of integers or finite binary floats, or None to read it entry by entry."""
+    if isinstance(field, Rationals):
+        return RationalBlock.from_array(field, array)
+    if isinstance(field, PrimeField) and array.dtype.kind != "f":
+        from exactrls.kernels.modular import ModularBlock
+
+        return ModularBlock.from_integers(field, array.shape, array)
+    return None
+
+
+def as_dense(block: Block) -> Block:
+    """The block on the field's own elements, for the named methods."""
+    return DenseBlock(block.field, block.shape, block.entries())
+
+
+def as_fast(block: Block) -> Block:
+    """The block in its field's fastest storage."""
+    if isinstance(block, DenseBlock):
+        return fast_block(block.field, block.shape, block.entries())
+    return block
+
+
+def moved(block: Block, field: Field) -> Block:
+    """The block's numbers in another field. Raises InputError if they do not belong to it."""
+    if block.field == field:
+        return block
+    if isinstance(block, RationalBlock) and isinstance(field, Rationals):
+        return block.over(field)
+    export = block.field.export
+    return fast_block(field, block.shape, [field(export(a)) for a in block.entries()])

@@ -1,0 +1,275 @@
+"""The fast block for ℚ: integer numerators over one denominator.
+
+No greatest common divisor is taken until an entry is read. Small matrices compute on FLINT.
+Large ones move to NumPy digits, where products run on BLAS, and stay there until read.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from flint import fmpq, fmpz, fmpz_mat
+
+from exactrls.fields import Element
+from exactrls.fields.numbers import to_float, to_fmpq
+from exactrls.fields.rational import Rationals
+from exactrls.kernels.block import Block, Indices, Pivots, Shape
+from exactrls.limits import check_shape
+
+if TYPE_CHECKING:
+    from exactrls.kernels.digits import Digits
+
+# Where BLAS overtakes FLINT, conversions included. Tests set these to 0 to force the BLAS paths.
+LARGE = 3000  # Entries: comparing, eliminating, and reading an array.
+LARGE_PRODUCT = 100_000  # Multiplications in a product.
+LARGE_SOLVE = 24  # Rows and right-hand sides of a system.
+_FEW_PLANES = 16  # With more digits than this in both factors, FLINT's own product wins.
+
+_ONE = fmpz(1)
+
+
+class RationalBlock(Block):
+    """numerators / denominator, with a positive denominator, not always in lowest terms."""
+
+    field: Rationals
+
+    def __init__(self, field: Rationals, numerators: Any, denominator: fmpz = _ONE) -> None:
+        """The numerators are an fmpz_mat or digits. The other form is made when it is needed."""
+        self.field, self.denominator = field, denominator
+        if type(numerators) is fmpz_mat:
+            self.numerators, self.in_digits = numerators, False
+            self.shape = numerators.nrows(), numerators.ncols()
+        else:
+            self.digits, self.in_digits = numerators, True
+            self.shape = numerators.shape[1:]
+
+    @cached_property
+    def numerators(self) -> fmpz_mat:
+        from exactrls.kernels import digits
+
+        return fmpz_mat(*self.shape, digits.to_integers(self.digits))
+
+    @cached_property
+    def digits(self) -> Digits:
+        from exactrls.kernels import digits
+
+        return digits.from_integers(list(map(int, self.numerators.entries())), self.shape)
+
+    @classmethod
+    def build(cls, field: Any, shape: Shape, entries: Sequence[Element]) -> RationalBlock:
+        """The block for rationals of any type, ints included."""
+        denominators = [int(a.denominator) for a in entries]
+        common = math.lcm(*set(denominators))
+        pairs = zip(entries, denominators, strict=True)
+        numerators = [int(a.numerator) * (common // d) for a, d in pairs]
+        return cls(field, fmpz_mat(*shape, numerators), fmpz(common))
+
+    @classmethod
+    def from_array(cls, field: Rationals, array: Any) -> RationalBlock:
+        """The block for a NumPy matrix of integers or finite floats, as their binary values."""
+        from exactrls.kernels import digits
+
+        planes, exponent = digits.from_array(array)
+        planes = digits.scaled(planes, 1 << max(exponent, 0))
+        return cls(field, planes, _ONE << max(-exponent, 0))
+
+    def _with(self, numerators: Any, denominator: fmpz | None = None) -> RationalBlock:
+        return RationalBlock(self.field, numerators, denominator or self.denominator)
+
+    def over(self, field: Rationals) -> RationalBlock:
+        """The same numbers, read as another library's rationals."""
+        numerators = self.digits if self.in_digits else self.numerators
+        return RationalBlock(field, numerators, self.denominator)
+
+    @property
+    def size(self) -> int:
+        return self.shape[0] * self.shape[1]
+
+    def fmpq_entries(self) -> list[fmpq]:
+        denominator = self.denominator
+        return [fmpq(a, denominator) for a in self.numerators.entries()]
+
+    def entries(self) -> list[Element]:
+        return list(map(self.field.from_fmpq, self.fmpq_entries()))
+
+    def texts(self) -> list[list[str]]:
+        (n, m), texts = self.shape, list(map(str, self.fmpq_entries()))
+        return [texts[i * m : (i + 1) * m] for i in range(n)]
+
+    def numbers(self) -> list[Any]:
+        denominator = int(self.denominator)
+        return [to_float(int(a), denominator) for a in self.numerators.entries()]
+
+    def __getitem__(self, index: tuple[int, int]) -> Element:
+        if self.in_digits:
+            from exactrls.kernels import digits
+
+            numerator: Any = digits.to_integers(self.digits[:, index[0], index[1]])[0]
+        else:
+            numerator = self.numerators[index]
+        return self.field.from_fmpq(fmpq(numerator, self.denominator))
+
+    def zeros(self, n: int, m: int) -> Block:
+        check_shape(n, m, "the result")
+        return self._with(fmpz_mat(n, m), _ONE)
+
+    def identity(self, n: int) -> Block:
+        check_shape(n, n, "the result")
+        numerators = fmpz_mat(n, n)
+        for i in range(n):
+            numerators[i, i] = 1
+        return self._with(numerators, _ONE)
+
+    def take(self, rows: Indices | None = None, columns: Indices | None = None) -> RationalBlock:
+        if self.in_digits:
+            from exactrls.kernels import digits
+
+            return self._with(digits.taken(self.digits, rows, columns))
+        (rows, columns), source = self._indices(rows, columns), self.numerators
+        chosen = [source[i, j] for i in rows for j in columns]
+        return self._with(fmpz_mat(len(rows), len(columns), chosen))
+
+    def stacked(self, others: Sequence[RationalBlock]) -> Block:
+        blocks, common = [self, *others], self.denominator
+        for block in others:
+            common = common.lcm(block.denominator)
+        entries = [a for block in blocks for a in block._numerators_over(common).entries()]
+        n = sum(block.shape[0] for block in blocks)
+        return self._with(fmpz_mat(n, self.shape[1], entries), common)
+
+    def _numerators_over(self, denominator: fmpz) -> fmpz_mat:
+        if denominator == self.denominator:
+            return self.numerators
+        return self.numerators * (denominator // self.denominator)
+
+    @property
+    def T(self) -> RationalBlock:
+        if self.in_digits:
+            return self._with(self.digits.swapaxes(1, 2))
+        return self._with(self.numerators.transpose())
+
+    H = T
+
+    def __matmul__(self, other: RationalBlock) -> RationalBlock:
+        (n, k), m = self.shape, other.shape[1]
+        denominator = self.denominator * other.denominator
+        if n * k * m >= LARGE_PRODUCT:
+            if n > k < m:
+                check_shape(n, m, "the product")
+            if self._suits_blas(other):
+                from exactrls.kernels import digits
+
+                return self._with(digits.product(self.digits, other.digits), denominator)
+        elif k == 0:
+            check_shape(n, m, "the product")
+        return self._with(self.numerators * other.numerators, denominator)
+
+    def _suits_blas(self, other: RationalBlock) -> bool:
+        from exactrls.kernels import digits
+
+        # Converting an entry costs about as much as 30 of FLINT's multiplications.
+        to_convert = sum(block.size for block in (self, other) if not block.in_digits)
+        if LARGE_PRODUCT and self.size * other.shape[1] < 15 * to_convert:
+            return False
+        planes = min(len(self.digits), len(other.digits))
+        return planes <= _FEW_PLANES and digits.can_multiply(self.shape[1], planes)
+
+    def __add__(self, other: RationalBlock) -> Block:
+        common = self.denominator.lcm(other.denominator)
+        return self._with(self._numerators_over(common) + other._numerators_over(common), common)
+
+    def __neg__(self) -> Block:
+        return self._with(-self.numerators)
+
+    def __mul__(self, scalar: Element) -> Block:
+        factor = to_fmpq(scalar) / self.denominator
+        return self._with(self.numerators * factor.p, factor.q)
+
+    def weighted(self, weights: Any) -> Block:
+        if weights is None:
+            return self
+        pairs = zip(weights.numerators.entries(), self.numerators.tolist(), strict=True)
+        numerators = fmpz_mat(*self.shape, [weight * a for weight, row in pairs for a in row])
+        return self._with(numerators, self.denominator * weights.denominator)
+
+    def trace(self) -> Element:
+        if self.in_digits:
+            from exactrls.kernels import digits
+
+            diagonal: Any = digits.to_integers(self.digits.diagonal(axis1=1, axis2=2))
+        else:
+            diagonal = [self.numerators[i, i] for i in range(min(self.shape))]
+        return self.field.from_fmpq(fmpq(sum(diagonal), self.denominator))
+
+    def reduced(self) -> RationalBlock:
+        common = self.denominator
+        if common == 1:
+            return self
+        entries = self.numerators.entries()
+        for a in entries:
+            common = common.gcd(a)
+            if common == 1:
+                return self
+        numerators = fmpz_mat(*self.shape, [a // common for a in entries])
+        return self._with(numerators, self.denominator // common)
+
+    def is_zero(self) -> bool:
+        return not self.digits.any() if self.in_digits else self.numerators.is_zero()
+
+    def equals(self, other: RationalBlock) -> bool:
+        common = self.denominator.lcm(other.denominator)
+        if self.size < LARGE or not (self.in_digits or other.in_digits):
+            return self._numerators_over(common) == other._numerators_over(common)
+        from exactrls.kernels import digits
+
+        a, b = (digits.scaled(x.digits, int(common // x.denominator)) for x in (self, other))
+        return a.shape == b.shape and bool((a == b).all())
+
+    def echelon(self) -> tuple[list[int], Block]:
+        m = self.shape[1]
+        reduced, denominator, rank = self.numerators.rref()
+        columns, j = [], 0
+        for i in range(rank):
+            while reduced[i, j] == 0:
+                j += 1
+            columns.append(j)
+        rows = fmpz_mat(rank, m, reduced.entries()[: rank * m])
+        return columns, self._with(-rows if denominator < 0 else rows, abs(denominator))
+
+    def find_pivots(self) -> Pivots:
+        if self.size < max(LARGE, 1):
+            return super().find_pivots()
+        from exactrls.kernels.rank import proved_pivots
+
+        return proved_pivots(self._with(self.digits, _ONE))
+
+    def solve(self, rhs: RationalBlock) -> RationalBlock:
+        n, k = rhs.shape
+        if n == 0:
+            return rhs
+        # (N/d)⁻¹ (M/e) = N⁻¹ (M·d/g) / (e/g), for any g.
+        shared = self.denominator.gcd(rhs.denominator)
+        up, down = self.denominator // shared, rhs.denominator // shared
+        if min(n, k) > LARGE_SOLVE:
+            from exactrls.kernels import lifting
+
+            if n <= lifting.LARGEST and (
+                found := lifting.solve(self.numerators, rhs.numerators * up)
+            ):
+                return self._with(found[0], found[1] * down)
+        numerators, denominator = self.numerators.solve(rhs.numerators).numer_denom()
+        if up != 1:
+            shared = denominator.gcd(up)
+            numerators, denominator = numerators * (up // shared), denominator // shared
+        return self._with(numerators, denominator * down)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        numerators = list(map(int, self.numerators.entries()))
+        return _restore, (self.field, self.shape, numerators, int(self.denominator))
+
+
+def _restore(field: Rationals, shape: Shape, numerators: list[int], denominator: int) -> Block:
+    return RationalBlock(field, fmpz_mat(*shape, numerators), fmpz(denominator))
