@@ -1,0 +1,135 @@
+"""Numbers and blocks as text and LaTeX that a person can read at any size."""
+
+import re
+from collections.abc import Callable, Sequence
+
+from exactrls.errors import printable
+from exactrls.fields import Element, Field
+from exactrls.kernels import Block
+
+LONGEST = 30
+"""The characters in an exact number beyond which a marked decimal reads better."""
+
+DIGITS = 6
+"""The significant digits of such a decimal."""
+
+_LATEX_ESCAPES = str.maketrans(
+    {character: "\\" + character for character in "#$%&_{}"}
+    | {
+        "\\": r"\textbackslash{}",
+        "^": r"\textasciicircum{}",
+        "~": r"\textasciitilde{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+    }
+)
+
+
+def escape_latex(text: str) -> str:
+    """A user's text for LaTeX's text mode."""
+    return printable(text).translate(_LATEX_ESCAPES)
+
+
+def decimal_text(field: Field, a: Element, digits: int) -> str:
+    """A rounded decimal, marked with ≈ unless it is exact; or the exact text if it has none."""
+    decimal = field.to_decimal(a, digits)
+    if decimal is None:
+        return field.format(a)
+    try:
+        return decimal if field(decimal) == a else "≈" + decimal
+    except ValueError:
+        return "≈" + decimal
+
+
+def number_text(field: Field, a: Element, digits: int | None = None) -> str:
+    """The exact text, or a marked decimal if that is too long or `digits` asks for one."""
+    if digits is not None:
+        return decimal_text(field, a, digits)
+    exact = field.format(a)
+    return printable(exact) if len(exact) <= LONGEST else decimal_text(field, a, DIGITS)
+
+
+def exact_latex(field: Field, a: Element) -> str:
+    """An element for LaTeX's math mode."""
+    latex = field.to_latex(a)
+    return rf"\text{{{escape_latex(field.format(a))}}}" if latex is None else latex
+
+
+def decimal_latex(text: str) -> str:
+    """What `decimal_text` wrote for a real or complex number, for LaTeX's math mode."""
+    text = re.sub(r"e([-+][0-9]+)", lambda match: rf" \times 10^{{{int(match[1])}}}", text)
+    return text.replace("≈", r"{\approx}").replace("*I", " i").replace("I", "i")
+
+
+def number_latex(field: Field, a: Element, digits: int | None = None) -> str:
+    """The LaTeX form of `number_text`."""
+    text = number_text(field, a, digits)
+    return exact_latex(field, a) if text == printable(field.format(a)) else decimal_latex(text)
+
+
+def shown_indices(count: int, most: int | None) -> list[int | None]:
+    """The indices to show out of `count`. None stands for those left out of the middle."""
+    if most is None or count <= most:
+        return list(range(count))
+    return [*range(most - most // 2), None, *range(count - (most // 2 - 1), count)]
+
+
+def shown_cells(
+    block: Block,
+    write: Callable[[Field, Element], str],
+    most: tuple[int | None, int | None] = (None, None),
+    dots: Sequence[str] = "⋮…⋱",
+) -> list[list[str]]:
+    """The written entries, with dots for the rows and columns past `most`."""
+    rows, columns = map(shown_indices, block.shape, most)
+    kept = block.take([i for i in rows if i is not None], [j for j in columns if j is not None])
+    entries = iter(kept.entries())
+
+    def cell(i: int | None, j: int | None) -> str:
+        if i is None or j is None:
+            return dots[(i is None) + 2 * (j is None) - 1]
+        return write(block.field, next(entries))
+
+    return [[cell(i, j) for j in columns] for i in rows]
+
+
+def aligned(cells: Sequence[Sequence[str]], left: int = 0) -> list[str]:
+    """Lines with the columns lined up: the first `left` to the left, the others to the right."""
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return [
+        "  ".join(
+            cell.ljust(width) if j < left else cell.rjust(width)
+            for j, (cell, width) in enumerate(zip(row, widths, strict=True))
+        )
+        for row in cells
+    ]
+
+
+def latex_matrix(cells: Sequence[Sequence[str]]) -> str:
+    """A bracketed matrix. It uses `array`, since `bmatrix` stops at ten columns."""
+    columns = "r" * max(1, len(cells[0]) if cells else 0)
+    gap = r" \\[3pt] " if any(r"\frac" in cell for row in cells for cell in row) else r" \\ "
+    body = gap.join(" & ".join(row) for row in cells)
+    return rf"\left[\begin{{array}}{{{columns}}}{body}\end{{array}}\right]"
+
+
+def preview_number(field: Field, a: Element) -> str:
+    """`number_text`, cut short if it is long and has no decimal form."""
+    text = number_text(field, a)
+    return text if len(text) <= 200 else f"{text[:100]}…({len(text):,} characters)"
+
+
+def preview_text(block: Block) -> list[str]:
+    """The bracketed rows of a block, cut to a screenful."""
+    return [f"[{line}]" for line in aligned(shown_cells(block, preview_number, (20, 8)))]
+
+
+def preview_latex(block: Block) -> str:
+    """A block in LaTeX, cut to a slide."""
+
+    def write(field: Field, a: Element) -> str:
+        latex = number_latex(field, a)
+        return latex if len(latex) <= 1000 else rf"\text{{({len(field.format(a)):,} characters)}}"
+
+    return latex_matrix(shown_cells(block, write, (12, 10), (r"\vdots", r"\cdots", r"\ddots")))

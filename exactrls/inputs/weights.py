@@ -1,0 +1,26 @@
+"""What may serve as a weight."""
+
+from fractions import Fraction
+
+from exactrls.errors import InputError, quoted
+from exactrls.fields.numbers import plain
+from exactrls.inputs.cells import Cells
+from exactrls.kernels import Block
+
+
+def check_weights(cells: Cells, weights: Block) -> None:
+    """Refuse a weight that is not real, or not known to be at least zero."""
+    field = weights.field
+    for i, weight in enumerate(weights.entries()):
+        if field.conjugate(weight) != weight:
+            raise InputError(f"{cells.place(i)}: {quoted(field.format(weight))} is not real")
+        sign = field.sign(weight)
+        if sign is None and field.definite:
+            shown = quoted(field.format(weight))
+            raise InputError(f"{cells.place(i)}: the weight {shown} is not known to be positive")
+        if sign is None and not isinstance(cells.values, Block):
+            # A finite field has no order, but −1 as typed is still a mistake.
+            typed = plain(cells.values[i] if isinstance(cells.values, list) else cells.values[i, 0])
+            sign = -1 if isinstance(typed, int | Fraction) and typed < 0 else 1
+        if sign == -1:
+            raise InputError(f"{cells.place(i)}: a weight cannot be negative")

@@ -1,0 +1,270 @@
+"""Matrix and Vector: the immutable arrays that users see."""
+
+from __future__ import annotations
+
+import operator
+import re
+from collections.abc import Iterator
+from typing import Any, ClassVar, Self
+
+import flint
+
+from exactrls import display
+from exactrls.errors import InputError
+from exactrls.fields import Field
+from exactrls.fields.numbers import to_fmpq
+from exactrls.fields.prime import PrimeField
+from exactrls.fields.rational import Rationals
+from exactrls.inputs import Cells, gather, gather_matrix, gather_scalar, read
+from exactrls.inputs.cells import Form
+from exactrls.kernels import Block
+
+_RATIONAL = re.compile("[-/0-9]+")
+
+
+class _Array:
+    """What Matrix and Vector share. Both wrap a block, and a vector's block is one column."""
+
+    __slots__ = ("_block",)
+    __array_priority__ = 100  # Makes `ndarray @ Matrix` exact too.
+    _block: Block
+    _form: ClassVar[Form]
+
+    @classmethod
+    def _of(cls, block: Block) -> Self:
+        array = object.__new__(cls)
+        object.__setattr__(array, "_block", block)
+        return array
+
+    def _cells(self, label: str) -> Cells:
+        return Cells(label, self._block.shape, self._block, self._form, self.field)
+
+    @property
+    def field(self) -> Field:
+        """The field of the entries."""
+        return self._block.field
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """(n, m) for a matrix, (n,) for a vector."""
+        return self._block.shape[: 1 if self._form == "vector" else 2]
+
+    def __len__(self) -> int:
+        return self._block.shape[0]
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"a {type(self).__name__} is immutable")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError(f"a {type(self).__name__} is immutable")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._of, (self._block,)
+
+    def __eq__(self, other: object) -> bool:
+        """Equal in shape and value, to one of our arrays or to a nested list."""
+        if not isinstance(other, _Array | list | tuple):
+            return NotImplemented
+        try:
+            cells = gather(other, "the operand")
+            a, b = read([self._cells("the array"), cells], floats="binary")
+        except InputError:
+            return False
+        if isinstance(other, _Array) and self.field.definite != other.field.definite:
+            return False  # A rational can be read modulo p, but it does not equal its residue.
+        return cells.form == self._form and a == b
+
+    def __hash__(self) -> int:
+        # Equal arrays may lie in different fields, which write only their rationals alike.
+        texts = (text for row in self._block.texts() for text in row)
+        return hash((self.shape, *(text for text in texts if _RATIONAL.fullmatch(text))))
+
+    def _entrywise(self, other: Any, combine: Any) -> Any:
+        cells = gather(other, "the operand")
+        if (cells.form == "vector", cells.shape) != (self._form == "vector", self._block.shape):
+            raise InputError(f"the shapes differ: {_size(self._cells(''))} and {_size(cells)}")
+        return wrap(combine(*read([self._cells("the array"), cells])), self._form == "vector")
+
+    def __add__(self, other: Any) -> Any:
+        return self._entrywise(other, operator.add)
+
+    __radd__ = __add__
+
+    def __sub__(self, other: Any) -> Any:
+        return self._entrywise(other, operator.sub)
+
+    def __rsub__(self, other: Any) -> Any:
+        return -(self - other)
+
+    def __neg__(self) -> Any:
+        return wrap(-self._block, self._form == "vector")
+
+    def _scaled(self, scalar: Any, combine: Any) -> Any:
+        block, factor = read([self._cells("the array"), gather_scalar(scalar, "the scalar")])
+        return wrap(combine(block, factor[0, 0]), self._form == "vector")
+
+    def __mul__(self, scalar: Any) -> Any:
+        return NotImplemented if isinstance(scalar, _Array) else self._scaled(scalar, operator.mul)
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, scalar: Any) -> Any:
+        return self._scaled(scalar, operator.truediv)
+
+    def __matmul__(self, other: Any) -> Any:
+        return _product(self, other)
+
+    def __rmatmul__(self, other: Any) -> Any:
+        return _product(other, self)
+
+    def to_numpy(self) -> Any:
+        """A NumPy array with each entry correctly rounded. A finite field gives integers."""
+        import numpy
+
+        kind = type(self.field.to_number(self.field.zero))
+        numbers = self._block.numbers()
+        too_large = kind is int and max(numbers, default=0) >= 2**63
+        return numpy.array(numbers, object if too_large else kind).reshape(self.shape)
+
+    def to_sympy(self) -> Any:
+        """A SymPy `Matrix`. A vector becomes a column."""
+        import sympy
+
+        entries = list(map(self.field.to_sympy, self._block.entries()))
+        return sympy.Matrix(*self._block.shape, entries)
+
+    def to_flint(self) -> Any:
+        """An `fmpq_mat`, an `nmod_mat` or an `fmpz_mod_mat`. A vector becomes a column."""
+        field, shape, entries = self.field, self._block.shape, self._block.entries()
+        if isinstance(field, Rationals):
+            return flint.fmpq_mat(*shape, list(map(to_fmpq, entries)))
+        if not isinstance(field, PrimeField):
+            raise InputError(f"FLINT has no matrix type for {field.name}")
+        if field.p < 2**64:
+            return flint.nmod_mat(*shape, list(map(int, entries)), field.p)
+        return flint.fmpz_mod_mat(*shape, list(map(int, entries)), flint.fmpz_mod_ctx(field.p))
+
+    def to_latex(self) -> str:
+        """Every entry, exactly, for LaTeX's math mode."""
+        return display.latex_matrix(display.shown_cells(self._block, display.exact_latex))
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {display.preview_latex(self._block)}$"
+
+
+class Matrix(_Array):
+    """An immutable matrix over a field, from anything that `pinv` accepts.
+
+    >>> A = Matrix("1 2; 3/4 0.5")
+    >>> A @ A.T
+    [  5    7/4]
+    [7/4  13/16]
+    >>> A[1, 0], A[0]
+    (Fraction(3, 4), [1, 2])
+    """
+
+    __slots__ = ()
+    _form = "matrix"
+
+    def __init__(self, data: Any, *, field: Any = None, floats: str | None = None) -> None:
+        (block,) = read([gather_matrix(data, "the matrix")], field, floats)
+        object.__setattr__(self, "_block", block)
+
+    @property
+    def T(self) -> Matrix:
+        """The transpose."""
+        return Matrix._of(self._block.T)
+
+    @property
+    def H(self) -> Matrix:
+        """The conjugate transpose."""
+        return Matrix._of(self._block.H)
+
+    def __getitem__(self, key: Any) -> Any:
+        """An entry, a Vector or a Matrix, as NumPy would index it with ints and slices."""
+        i, j = key if isinstance(key, tuple) else (key, slice(None))
+        rows, columns = range(self.shape[0])[i], range(self.shape[1])[j]
+        if isinstance(rows, int):
+            if isinstance(columns, int):
+                return self.field.export(self._block[rows, columns])
+            return Vector._of(self._block.take([rows], columns).T)
+        if isinstance(columns, int):
+            return Vector._of(self._block.take(rows, [columns]))
+        return Matrix._of(self._block.take(rows, columns))
+
+    def __iter__(self) -> Iterator[Vector]:
+        return (self[i] for i in range(len(self)))
+
+    def tolist(self) -> list[list[Any]]:
+        """The rows, as lists of the field's own numbers."""
+        return [list(map(self.field.export, row)) for row in self._block.rows()]
+
+    def __repr__(self) -> str:
+        n, m = self.shape
+        if n * m == 0:
+            return f"[] ({n}×{m})"
+        lines = display.preview_text(self._block)
+        shortened = any("…" in line or "⋮" in line for line in lines)
+        return "\n".join([*lines, f"({n}×{m}; .tolist() has every entry)"] if shortened else lines)
+
+
+class Vector(_Array):
+    """An immutable vector over a field.
+
+    >>> Vector([1, "1/2"]) @ Vector("2 2")
+    Fraction(3, 1)
+    """
+
+    __slots__ = ()
+    _form = "vector"
+
+    def __init__(self, data: Any, *, field: Any = None, floats: str | None = None) -> None:
+        (block,) = read([gather(data, "the vector").as_vector()], field, floats)
+        object.__setattr__(self, "_block", block)
+
+    def __getitem__(self, key: Any) -> Any:
+        rows = range(len(self))[key]
+        if isinstance(rows, int):
+            return self.field.export(self._block[rows, 0])
+        return Vector._of(self._block.take(rows))
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.tolist())
+
+    def tolist(self) -> list[Any]:
+        """The entries, as the field's own numbers."""
+        return list(map(self.field.export, self._block.entries()))
+
+    def __repr__(self) -> str:
+        cells = display.shown_cells(self._block, display.preview_number, (20, None), "………")
+        return "[" + ", ".join(row[0] for row in cells) + "]"
+
+
+def wrap(block: Block, vector: bool = False) -> Any:
+    """The public face of a block."""
+    return Vector._of(block) if vector else Matrix._of(block)
+
+
+def unwrap(array: Matrix | Vector) -> Block:
+    """The block behind a Matrix or a Vector."""
+    return array._block
+
+
+def _product(left: Any, right: Any) -> Any:
+    """left @ right by NumPy's rules: a vector is a row on the left and a column on the right."""
+    first, second = gather(left, "the left operand"), gather(right, "the right operand")
+    a, b = read([first, second])
+    a = a.T if first.form == "vector" else a
+    if a.shape[1] != b.shape[0]:
+        raise InputError(f"cannot multiply {_size(first)} by {_size(second)}")
+    product = a @ b
+    if first.form == second.form == "vector":
+        return product.field.export(product[0, 0])
+    if first.form == "vector":
+        return Vector._of(product.T)
+    return wrap(product, second.form == "vector")
+
+
+def _size(cells: Cells) -> str:
+    n, m = cells.shape
+    return f"a vector of length {n}" if cells.form == "vector" else f"a {n}×{m} matrix"
