@@ -1,0 +1,1 @@
+"""Proving each answer before it is returned, and writing the proof down."""

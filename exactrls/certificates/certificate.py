@@ -1,0 +1,106 @@
+"""The certificate that users hold: verify it, save it, load it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+from exactrls import checker
+from exactrls.certificates.claims import Claim
+from exactrls.certificates.rings import ring_for
+from exactrls.errors import CertificateError, InputError, printable
+from exactrls.fields import Field
+from exactrls.fields.lookup import described_field, named_field
+from exactrls.files import FilePath, json_text, write_atomically
+
+
+class Certificate:
+    """A problem, its answer and the witnesses that prove it, which can be checked alone.
+
+    The answer passed its checks before it was returned. The written form is made on first use.
+    """
+
+    def __init__(self, field: Field, claim: Callable[[], Claim]) -> None:
+        self._field, self._make_claim = field, claim
+
+    @cached_property
+    def _claim(self) -> Claim:
+        return self._make_claim()
+
+    @cached_property
+    def _document(self) -> dict[str, Any]:
+        return self._claim.document()
+
+    def _elements(self) -> list[Any]:
+        return [a for block in self._claim.matrices.values() for a in block.entries()]
+
+    @property
+    def kind(self) -> str:
+        """What is certified: "pinv", "ginv", "solve", "lstsq", or "normal" (lstsq without rows)."""
+        return self._claim.kind
+
+    @property
+    def rank(self) -> int:
+        return self._claim.span.rank
+
+    @cached_property
+    def conditions(self) -> tuple[Any, ...]:
+        """The factors that must be nonzero for a symbolic answer to hold. Empty otherwise."""
+        return self._field.conditions(self._elements()) if self._field.symbolic else ()
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """The conditions, and what the field takes for granted, as sentences."""
+        nonzero = ", ".join(printable(f"{factor} ≠ 0") for factor in self.conditions)
+        return (*([f"Valid where {nonzero}."] if nonzero else []), *self._field.notes())
+
+    def verify(self) -> None:
+        """Recheck every claim with the stand-alone checker, or raise CertificateError."""
+        try:
+            checker.check(self._document, ring_for(self._field))
+        except (checker.FalseClaim, checker.Malformed) as error:
+            raise CertificateError(str(error)) from None
+
+    def save(self, path: FilePath) -> None:
+        """Write the certificate as JSON. An interrupted write leaves the old file whole."""
+        write_atomically(path, json_text(self._document))
+
+    def __repr__(self) -> str:
+        return f"<Certificate over {self._field.name}>"
+
+
+class _Loaded(Certificate):
+    """A certificate from a file. Nothing in it is trusted until `verify` passes."""
+
+    def __init__(self, field: Field, document: dict[str, Any]) -> None:
+        self._field, self._document = field, document
+
+    def _elements(self) -> list[Any]:
+        names = sorted(set(self._document) - checker.HEADER - {"dependence"})
+        return [self._field(text) for name in names for row in self._document[name] for text in row]
+
+    @property
+    def kind(self) -> str:
+        return self._document["kind"]
+
+    @property
+    def rank(self) -> int:
+        return self._document["rank"]
+
+
+def load_certificate(path: FilePath, *, field: Any = None) -> Certificate:
+    """Read a saved certificate. Call its `verify` to learn whether it is true.
+
+    Raises InputError if the file is malformed. Pass `field` only if it is your own Field.
+    """
+    try:
+        document = checker.load(path)
+        checker.read_header(document)
+        found = named_field(field) or described_field(document["field"])
+        if field is not None and found.describe() != document["field"]:
+            raise InputError(f"the certificate is not over {found.name}")
+        checker.read(document, ring_for(found))
+    except (checker.Malformed, InputError) as error:
+        raise InputError(f"{printable(str(path))}: {error}") from None
+    return _Loaded(found, document)
