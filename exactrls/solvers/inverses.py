@@ -1,0 +1,156 @@
+"""The pseudoinverse, the generalized inverse, the rank and the rank factorization."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any, Self
+
+from exactrls.certificates.certificate import Certificate
+from exactrls.certificates.claims import inverse_claim
+from exactrls.certificates.conditions import PenroseCheck, penrose, prove_pinv, require
+from exactrls.errors import InputError, NoPseudoinverseError
+from exactrls.inputs import gather_matrix, read
+from exactrls.kernels import Block
+from exactrls.matrix import Matrix, wrap
+from exactrls.solvers import methods
+
+
+class _Inverse(Matrix):
+    """A matrix that has been proved to be an inverse of some kind."""
+
+    __slots__ = ("certificate", "rank")
+    certificate: Certificate
+    rank: int
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        raise TypeError(f"a {type(self).__name__} comes from pinv or ginv")
+
+    @classmethod
+    def _proved(cls, X: Block, rank: int, certificate: Certificate) -> Self:
+        inverse = cls._of(X)
+        object.__setattr__(inverse, "rank", rank)
+        object.__setattr__(inverse, "certificate", certificate)
+        return inverse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._proved, (self._block, self.rank, self.certificate)
+
+    @property
+    def conditions(self) -> tuple[Any, ...]:
+        """The factors that must be nonzero for a symbolic answer to hold. Empty otherwise."""
+        return self.certificate.conditions
+
+    def __repr__(self) -> str:
+        return "\n".join([super().__repr__(), *self.certificate.assumptions])
+
+
+class Pseudoinverse(_Inverse):
+    """A⁺: a Matrix with the `rank` of A and a `certificate`."""
+
+    __slots__ = ()
+
+
+class GeneralizedInverse(_Inverse):
+    """X with AXA = A and XAX = X: a Matrix with the `rank` of A and a `certificate`."""
+
+    __slots__ = ()
+
+
+def pinv(A: Any, *, field: Any = None, method: str = "auto", floats: Any = None) -> Pseudoinverse:
+    """The Moore-Penrose pseudoinverse: the X with AXA = A, XAX = X, and AX and XA Hermitian.
+
+    It takes O(nmr) field operations, and the proof of the four equations O(nm·min(n, m)).
+    Raises InputError for bad input, and NoPseudoinverseError where a finite field has none.
+
+    >>> pinv([[1, 2], [2, 4], [3, 6]])
+    [1/70  1/35  3/70]
+    [1/35  2/35  3/35]
+    """
+    method = methods.checked_method(method)
+    (block,) = read([gather_matrix(A)], field, floats)
+    return pinv_of(block, method)
+
+
+def pinv_of(A: Block, method: str = "auto") -> Pseudoinverse:
+    """The proved pseudoinverse of a block."""
+    if method == "auto" and A.shape[0] < A.shape[1]:  # The proof is quickest for a tall matrix.
+        adjoint = A.H
+        try:
+            X, rank, combination = methods.pseudoinverse(adjoint, method)
+        except NoPseudoinverseError:
+            return proved_pinv(A, *methods.pseudoinverse(A, method))  # Fails with A's own ranks.
+        prove_pinv(adjoint, X, rank, combination)
+        return _certified(A, X.H, rank)
+    return proved_pinv(A, *methods.pseudoinverse(A, method))
+
+
+def proved_pinv(A: Block, X: Block, rank: int, combination: Block | None = None) -> Pseudoinverse:
+    """X as the pseudoinverse of A, once it has passed the check."""
+    prove_pinv(A, X, rank, combination)
+    return _certified(A, X, rank)
+
+
+def _certified(A: Block, X: Block, rank: int) -> Pseudoinverse:
+    return Pseudoinverse._proved(
+        X, rank, Certificate(A.field, partial(inverse_claim, "pinv", A, X))
+    )
+
+
+def ginv(A: Any, *, field: Any = None, floats: Any = None) -> GeneralizedInverse:
+    """An X with AXA = A and XAX = X. One exists in every field, and Xy solves Ax = y if any x does.
+
+    It is the inverse of a largest invertible submatrix, padded with zeros, in O(nmr) operations.
+
+    >>> ginv([[1, 2]], field="GF(5)")
+    [1]
+    [0]
+    """
+    (block,) = read([gather_matrix(A)], field, floats)
+    (n, m), (rows, columns) = block.shape, block.pivots
+    X = block.take(rows, columns).inverse().spread(columns, m).T.spread(rows, n).T
+    a, x = (block, X) if m <= n else (block.T, X.T)  # Form only the smaller projector.
+    projector = (x @ a).reduced()
+    require(a @ projector == a, "Penrose equation 1, AXA = A,")
+    require(projector @ x == x, "Penrose equation 2, XAX = X,")
+    certificate = Certificate(block.field, partial(inverse_claim, "ginv", block, X))
+    return GeneralizedInverse._proved(X, block.rank, certificate)
+
+
+def rank(A: Any, *, field: Any = None, floats: Any = None) -> int:
+    """The exact rank, in O(nmr) field operations.
+
+    >>> rank("0.1 0.2 0.3; 0.4 0.5 0.6; 0.7 0.8 0.9")
+    2
+    """
+    return read([gather_matrix(A)], field, floats)[0].rank
+
+
+def rank_factorization(A: Any, *, field: Any = None, floats: Any = None) -> tuple[Matrix, Matrix]:
+    """(B, C) with A = BC, as in the paper: C is the first independent rows of A.
+
+    B is n×r and C is r×m. It takes O(nmr) field operations, and the product is checked.
+
+    >>> B, C = rank_factorization([[1, 2], [2, 4], [3, 6]])
+    >>> B.T, C
+    ([1  2  3], [1  2])
+    """
+    (block,) = read([gather_matrix(A)], field, floats)
+    rows, coordinates = block.take(None, block.pivots.columns).T.echelon()
+    B, C = coordinates.T, block.take(rows)
+    require(B @ C == block, "A = BC")
+    return wrap(B), wrap(C)
+
+
+def check_penrose(A: Any, X: Any, *, field: Any = None, floats: Any = None) -> PenroseCheck:
+    """Decide exactly which of AXA = A, XAX = X, (AX)* = AX and (XA)* = XA hold.
+
+    The result is true when all four do. Raises InputError if X is not m×n.
+
+    >>> check_penrose([[1, 1]], [[1], [0]]).equations
+    (True, True, True, False)
+    """
+    matrix, candidate = gather_matrix(A), gather_matrix(X, "X")
+    (n, m), (p, q) = matrix.shape, candidate.shape
+    if (p, q) != (m, n):
+        raise InputError(f"X is {p}×{q}, but the pseudoinverse of a {n}×{m} matrix is {m}×{n}")
+    return penrose(*read([matrix, candidate], field, floats))

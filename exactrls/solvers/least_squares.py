@@ -1,0 +1,129 @@
+"""lstsq and solve."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+from exactrls.certificates.certificate import Certificate
+from exactrls.certificates.claims import solve_claim
+from exactrls.certificates.conditions import require
+from exactrls.certificates.problem import Problem, Rows
+from exactrls.errors import InputError, NoPseudoinverseError
+from exactrls.inputs import Cells, gather, gather_matrix, gather_rhs, read
+from exactrls.inputs.cells import counted
+from exactrls.inputs.floats import FloatReader
+from exactrls.inputs.weights import check_weights
+from exactrls.kernels import Block
+from exactrls.solvers import constrained, methods, tall
+from exactrls.solvers.consistency import require_consistent
+from exactrls.solvers.solution import Solution, proved_solution
+
+
+def lstsq(
+    A: Any,
+    y: Any,
+    *,
+    weights: Any = None,
+    prior: Any = None,
+    constraints: Any = None,
+    field: Any = None,
+    method: str = "auto",
+    floats: Any = None,
+) -> Solution:
+    """x = A⁺y: the shortest x that minimizes ‖y − Ax‖, in O(nmr) field operations.
+
+    y is a vector or has several columns. `weights` has one weight for each row. `prior=g` picks
+    the solution nearest g, and `constraints=(E, f)` imposes Ex = f. Over a finite field nothing
+    is minimized, and the answer is just A⁺y.
+
+    Raises InputError for bad input, InconsistentSystemError for contradictory constraints, and
+    NoPseudoinverseError where a finite field has no A⁺.
+
+    >>> lstsq([[1, 1, 1], [2, 0, 0], [0, 3, 3]], [1, 2, 3]).x
+    [40/49, 45/98, 45/98]
+    """
+    method, reader = methods.checked_method(method), FloatReader(floats)
+    given = _gather(A, y, weights, prior, constraints)
+    vector = given["y"].form == "vector"
+    if method == "auto" and tall.suits(given, field, reader):
+        normal, rows, certified, blocks = tall.reduce(given, field, reader)
+        problem = _problem(normal, blocks)
+        details = {"rows": rows, "certified_rows": certified}
+    else:
+        blocks = dict(zip(given, read(list(given.values()), field, reader), strict=True))
+        if "weights" in given:
+            check_weights(given["weights"], blocks["weights"])
+        problem = _problem(Rows(blocks["A"], blocks["y"], blocks.get("weights")), blocks)
+        details = {}
+    reader.warn_if_typed()
+    return solved(problem, method, vector=vector, **details)
+
+
+def solved(problem: Problem, method: str = "auto", **details: Any) -> Solution:
+    """The proved solution of a problem."""
+    data = problem.data
+    if method == "auto" and isinstance(data, Rows) and tall.is_tall(data.matrix):
+        problem = Problem(data.normal, problem.prior, problem.constraints)
+        details["rows"] = details["certified_rows"] = partial(
+            Rows, data.matrix, data.rhs, data.weights
+        )
+    if problem.constraints is None:
+        answer: Any = methods.solution(problem.data, problem.prior, method)
+    else:
+        answer = constrained.solution(problem, method)
+    return proved_solution(problem, *answer, method=method, **details)
+
+
+def _problem(data: Any, blocks: dict[str, Block]) -> Problem:
+    return Problem(data, blocks.get("prior"), (blocks["E"], blocks["f"]) if "E" in blocks else None)
+
+
+def _gather(A: Any, y: Any, weights: Any, prior: Any, constraints: Any) -> dict[str, Cells]:
+    """The inputs by name, with shapes that fit."""
+    given = {"A": gather_matrix(A)}
+    name, (n, m) = given["A"].label, given["A"].shape
+    has_rows, has_columns = f"{name} has {counted(n, 'row')}", f"{name} has {counted(m, 'column')}"
+    given["y"] = gather_rhs(y, "y", n, has_rows)
+    if weights is not None:
+        given["weights"] = gather(weights, "weights").as_vector().require(n, has_rows)
+    if prior is not None:
+        given["prior"] = gather_rhs(prior, "prior", m, has_columns)
+    if constraints is not None:
+        if not isinstance(constraints, tuple | list) or len(constraints) != 2:
+            raise InputError("constraints must be a pair (E, f), for Ex = f")
+        given["E"] = gather_matrix(constraints[0], "E")
+        c, width = given["E"].shape
+        if width != m:
+            raise InputError(f"E has {counted(width, 'column')}, but {has_columns}")
+        given["f"] = gather_rhs(constraints[1], "f", c, f"E has {counted(c, 'row')}")
+    k = given["y"].shape[1]
+    for key in given.keys() & {"prior", "f"}:
+        if given[key].shape[1] != k:
+            raise InputError(f"{key} has {counted(given[key].shape[1], 'column')}, but y has {k}")
+    return given
+
+
+def solve(
+    A: Any, y: Any, *, field: Any = None, method: str = "auto", floats: Any = None
+) -> Solution:
+    """A solution of Ax = y, in any field, in O(nmr) field operations.
+
+    It is A⁺y where A⁺ exists, and otherwise the one whose free variables are zero. If there is
+    none, it raises InconsistentSystemError, whose `witness` w has wᵀA = 0 and wᵀy ≠ 0.
+
+    >>> solve([[1, 2]], [3], field="GF(5)").x
+    [3, 0]
+    """
+    method, given = methods.checked_method(method), _gather(A, y, None, None, None)
+    matrix, rhs = read(list(given.values()), field, floats)
+    x, rows = require_consistent(matrix, rhs, "there is no solution"), Rows(matrix, rhs)
+    try:
+        x, _ = methods.solution(rows, None, method)
+    except NoPseudoinverseError:
+        pass
+    require(matrix @ x == rhs, "Ax = y")
+    certificate = Certificate(x.field, partial(solve_claim, matrix, rhs, x))
+    return Solution(
+        Problem(rows), x, certificate, vector=given["y"].form == "vector", method=method
+    )

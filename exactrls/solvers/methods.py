@@ -1,0 +1,103 @@
+"""The one place that picks a method. Its answers are not yet checked."""
+
+from __future__ import annotations
+
+from collections import deque
+from typing import Any
+
+from exactrls.certificates.problem import Normal, Rows
+from exactrls.errors import InputError, quoted
+from exactrls.fields import Element
+from exactrls.greville.original import Greville
+from exactrls.greville.rank_greville import Orthogonal, Orthonormal, RankGreville
+from exactrls.greville.recursion import Recursion
+from exactrls.greville.run import final_pinv, final_solution, run
+from exactrls.greville.summary import no_pseudoinverse
+from exactrls.kernels import Block, as_dense
+
+METHODS = ("auto", "rank-greville", "orthogonal", "orthonormal", "greville")
+
+
+def checked_method(method: Any) -> str:
+    if not isinstance(method, str) or method not in METHODS:
+        raise InputError(f"unknown method {quoted(method)}; choose from {', '.join(METHODS)}")
+    return method
+
+
+def start(method: str, prior: Block, alpha: Element = None) -> Recursion:
+    """A named method's state before any row, on the field's own elements."""
+    x = as_dense(prior)
+    if method == "orthogonal":
+        return Orthogonal.start(x, alpha=x.field.one if alpha is None else alpha)
+    if method == "greville":
+        return Greville.start(x)
+    return (Orthonormal if method == "orthonormal" else RankGreville).start(x)
+
+
+def pseudoinverse(A: Block, method: str) -> tuple[Block, int, Block | None]:
+    """A⁺, the rank that the method found, and maybe Y with A⁺ = A[pivot rows]*·Y."""
+    n, m = A.shape
+    if method != "auto":
+        (last,) = deque(run(start(method, A.zeros(m, 0)), A, A.zeros(n, 0), pinv=True), 1)
+        return final_pinv(last, A), last.rank, None
+    try:
+        left, core, right = _factors(Rows(A, A))
+        inverse = core.inverse()
+    except ZeroDivisionError:
+        raise _no_pseudoinverse(Rows(A, A)) from None
+    if left is None:
+        return _times(right, inverse), A.rank, None
+    if right is None:
+        return inverse @ left, A.rank, None
+    return (right @ inverse) @ left, A.rank, inverse @ left
+
+
+def solution(data: Rows | Normal, prior: Block | None, method: str) -> tuple[Block, int]:
+    """The least-squares solution nearest the prior, and the rank that the method found."""
+    A, y = data.matrix, data.rhs
+    if method != "auto":
+        rows = data.counted if isinstance(data, Rows) else Rows(A, y)
+        x = A.zeros(A.shape[1], y.shape[1]) if prior is None else prior
+        (last,) = deque(run(start(method, x), rows.matrix, rows.rhs, rows.weights), 1)
+        return final_solution(last, x), last.rank
+    y = y if prior is None else y - A @ prior
+    try:
+        if isinstance(data, Normal):
+            shift = shortest(A, y)
+        else:
+            left, core, right = _factors(data)
+            shift = _times(right, core.solve(_times(left, y)))
+    except ZeroDivisionError:
+        raise _no_pseudoinverse(data) from None
+    return shift if prior is None else prior + shift, data.span.rank
+
+
+def shortest(A: Block, y: Block) -> Block:
+    """A⁺y for a system that is known to have a solution, which its pivot rows then decide."""
+    rows = A.pivots.rows
+    C, y = A.take(rows), y.take(rows)
+    return C.solve(y) if len(rows) == A.shape[1] else C.H @ (C @ C.H).solve(y)
+
+
+def _factors(data: Rows) -> tuple[Block | None, Block, Block | None]:
+    """L, M and R with A⁺ = R·M⁻¹·L, where M = LAR is r×r.
+
+    With B the pivot columns and C the pivot rows, L = B*W and R = C*. Their entries are A's own,
+    so only M⁻¹ has long ones. A factor that is square cancels, and None stands in for it.
+    """
+    A, S = data.matrix, data.span
+    (n, m), (rows, columns) = A.shape, S.pivots
+    left = None if len(rows) == n else S.take(None, columns).H
+    right = None if len(rows) == m else A.take(rows).H
+    core = _times(left, A)
+    return left, core if right is None else core @ right, right
+
+
+def _times(factor: Block | None, block: Block) -> Block:
+    return block if factor is None else factor @ block
+
+
+def _no_pseudoinverse(data: Rows | Normal) -> Exception:
+    rows, columns = data.span.pivots
+    gram = data.span.take(None, columns).H @ data.matrix.take(None, columns)
+    return no_pseudoinverse(gram, data.matrix.take(rows))

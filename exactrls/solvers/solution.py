@@ -1,0 +1,185 @@
+"""Solution: a proved least-squares solution, and what can be worked out from it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import Any
+
+from exactrls import display
+from exactrls.certificates.certificate import Certificate
+from exactrls.certificates.claims import solution_claim
+from exactrls.certificates.conditions import prove_solution, require
+from exactrls.certificates.problem import Problem, Rows
+from exactrls.errors import InputError
+from exactrls.fields import Element, Field
+from exactrls.kernels import Block
+from exactrls.matrix import Matrix, unwrap, wrap
+from exactrls.solvers import constrained, methods
+from exactrls.solvers.inverses import Pseudoinverse, pinv_of
+
+
+class Solution:
+    """The answer of `lstsq` or `solve`. Whatever is costly is computed when it is first read.
+
+    If y has several columns, `x` and `residual` are matrices, `rss` is a vector, and
+    `covariance` is a tuple with a matrix for each column.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        x: Block,
+        certificate: Certificate,
+        *,
+        vector: bool = True,
+        method: str = "auto",
+        rows: Callable[[], Rows] | None = None,
+        prior_covariance: Block | None = None,
+    ) -> None:
+        self._problem, self._x, self._certificate = problem, x, certificate
+        self._vector, self._method = vector, method
+        self._fetch_rows, self._prior_covariance = rows, prior_covariance
+
+    @property
+    def x(self) -> Any:
+        """The solution."""
+        return wrap(self._x, self._vector)
+
+    @property
+    def field(self) -> Field:
+        return self._x.field
+
+    @property
+    def rank(self) -> int:
+        """The rank of A without its rows of weight zero, together with any constraints."""
+        return self._problem.span.rank
+
+    @property
+    def certificate(self) -> Certificate:
+        return self._certificate
+
+    @property
+    def conditions(self) -> tuple[Any, ...]:
+        """The factors that must be nonzero for a symbolic x to be right. Empty otherwise."""
+        return self._certificate.conditions
+
+    @cached_property
+    def _rss(self) -> Block:
+        return self._problem.data.rss(self._x)
+
+    @property
+    def rss(self) -> Any:
+        """The residual sum of squares, (y − Ax)*W(y − Ax)."""
+        return self.field.export(self._rss[0, 0]) if self._vector else wrap(self._rss.T, True)
+
+    def _rows(self, wanted: str) -> Rows:
+        if isinstance(self._problem.data, Rows):
+            return self._problem.data
+        if self._fetch_rows is None:
+            raise needs_rows(wanted)
+        return self._fetch_rows()
+
+    @cached_property
+    def residual(self) -> Any:
+        """y − Ax."""
+        rows = self._rows("the residual")
+        return wrap(rows.rhs - rows.matrix @ self._x, self._vector)
+
+    @cached_property
+    def is_consistent(self) -> bool:
+        """Whether Ax = y exactly, on the rows whose weight is not zero."""
+        if self.field.definite or not self._rss.is_zero():
+            return self._rss.is_zero()
+        rows = self._rows("telling whether the system is consistent").counted
+        return rows.matrix @ self._x == rows.rhs
+
+    @cached_property
+    def nullspace(self) -> Matrix:
+        """A basis N, in columns, of the directions left free: each x + Nt fits as well as x."""
+        span = self._problem.span
+        basis = span.nullspace()
+        require((span.take(span.pivots.rows) @ basis).is_zero(), "AN = 0")
+        return wrap(basis)
+
+    @cached_property
+    def pinv(self) -> Pseudoinverse:
+        """A⁺. Without weights or constraints it is also checked to give x."""
+        rows, prior = self._rows("the pseudoinverse"), self._problem.prior
+        inverse = pinv_of(rows.matrix, self._method)
+        if rows.weights is None and self._problem.constraints is None:
+            X, y = unwrap(inverse), rows.rhs
+            expected = X @ y if prior is None else prior + X @ (y - rows.matrix @ prior)
+            require(expected == self._x, "x = A⁺y")
+        return inverse
+
+    @cached_property
+    def covariance(self) -> Any:
+        """Var(x) = s²(A*WA)⁺ + P·Var(prior)·P, with s² = rss/(n − r) and P the null projector.
+
+        Raises InputError if n = r, where s² is undefined.
+        """
+        problem, span = self._problem, self._problem.span
+        normal, fixed = problem.data.normal, constrained.rank_of_constraints(problem)
+        divisor = degrees_of_freedom(self.field, normal.n_rows, self.rank - fixed)
+        if problem.constraints is not None:
+            unscaled = constrained.unscaled_covariance(problem)
+        else:
+            unscaled = methods.pseudoinverse(normal.matrix, "auto")[0]
+        basis = span.take(span.pivots.rows)
+        matrices = tuple(
+            wrap(with_prior(unscaled * (rss / divisor), basis, self._prior_covariance))
+            for rss in self._rss.entries()
+        )
+        return matrices[0] if self._vector else matrices
+
+    def __repr__(self) -> str:
+        m = self._x.shape[0]
+        x = repr(self.x).replace("\n", "\n    ")
+        rss = ", ".join(display.preview_number(self.field, a) for a in self._rss.entries())
+        free = "" if self.rank == m else f" of {m} columns, so x is one of many solutions"
+        lines = [f"x = {x}", f"rss = {rss}", f"rank {self.rank}{free}"]
+        return "\n".join([*lines, *self._certificate.assumptions])
+
+    def _repr_latex_(self) -> str:
+        x = display.preview_latex(self._x)
+        return rf"$\displaystyle x = {x}, \quad \operatorname{{rank}} = {self.rank}$"
+
+
+def proved_solution(
+    problem: Problem,
+    x: Block,
+    rank: int,
+    multipliers: Block | None = None,
+    *,
+    certified_rows: Callable[[], Rows] | None = None,
+    **details: Any,
+) -> Solution:
+    """x as the solution of the problem, once it has passed the check."""
+    prove_solution(problem, x, multipliers, rank)
+    claim = partial(solution_claim, problem, x, multipliers, certified_rows)
+    return Solution(problem, x, Certificate(x.field, claim), **details)
+
+
+def needs_rows(wanted: str) -> InputError:
+    return InputError(f"{wanted} needs the rows, and this model has keep_rows=False")
+
+
+def degrees_of_freedom(field: Field, n_rows: int, rank: int) -> Element:
+    """n − r as a divisor."""
+    divisor = field(n_rows - rank)
+    if divisor == field.zero:
+        where = "" if n_rows == rank else f" in {field.name}"
+        raise InputError(
+            f"the covariance is undefined: s² = rss/(n − r), and n − r = {n_rows} − {rank} "
+            f"is zero{where}"
+        )
+    return divisor
+
+
+def with_prior(covariance: Block, basis: Block, prior_covariance: Block | None) -> Block:
+    """The covariance plus P·Var(prior)·P, where P projects away from the rows of `basis`."""
+    if prior_covariance is None:
+        return covariance
+    projector = basis.identity(basis.shape[1]) - methods.shortest(basis, basis)
+    return covariance + projector @ prior_covariance @ projector

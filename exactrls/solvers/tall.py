@@ -1,0 +1,114 @@
+"""Tall NumPy, memory-mapped and Dask arrays: one pass reduces them to their normal equations.
+
+The array is neither copied nor converted. Whatever needs the rows later reads them again.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from exactrls.certificates.problem import Normal, Rows
+from exactrls.errors import InputError
+from exactrls.fields.lookup import named_field
+from exactrls.fields.rational import FRACTION, Rationals
+from exactrls.inputs import Cells, read
+from exactrls.inputs.floats import FloatReader
+from exactrls.inputs.reading import require_finite
+from exactrls.inputs.weights import check_weights
+from exactrls.kernels import Block
+from exactrls.progress import track
+
+SMALLEST = 20_000
+"""The entries from which a tall problem is solved, and checked, by its normal equations."""
+
+_ROW_INPUTS = ("A", "y", "weights")
+_SLOW_ROWS = 1 << 14
+
+
+def is_tall(A: Block | Cells) -> bool:
+    n, m = A.shape
+    definite = not isinstance(A, Block) or A.field.definite
+    return definite and n >= 4 * m and n * m >= max(SMALLEST, 1)
+
+
+def suits(given: dict[str, Cells], field: Any, reader: FloatReader) -> bool:
+    """Whether this path takes the problem: tall real arrays, and an answer in ℚ."""
+    A = given["A"]
+    if not A.is_array or not (is_tall(A) or (A.is_lazy and A.shape[0] * A.shape[1] > 0)):
+        return False
+    if not all(given[name].is_array for name in _ROW_INPUTS if name in given):
+        return False
+    others = [cells for name, cells in given.items() if name not in _ROW_INPUTS]
+    chosen = read(others, field, "binary")[0].field if others else named_field(field)
+    return chosen is None or isinstance(chosen, Rationals)
+
+
+def reduce(
+    given: dict[str, Cells], field: Any, reader: FloatReader
+) -> tuple[Normal, Callable[[], Rows], Callable[[], Rows] | None, dict[str, Block]]:
+    """The normal equations, the rows on request and for the certificate, and the other inputs."""
+    others = {name: cells for name, cells in given.items() if name not in _ROW_INPUTS}
+    blocks = dict(zip(others, read(list(others.values()), field, reader), strict=True))
+    chosen = next((block.field for block in blocks.values()), named_field(field) or FRACTION)
+    arrays = [given[name] for name in _ROW_INPUTS if name in given]
+    if any(cells.is_lazy for cells in arrays):
+        from exactrls.solvers.distributed import reduce_blocks
+
+        normal = reduce_blocks(arrays, chosen, reader, normal_equations)
+        return normal, _Reread(arrays, normal, reader.decimal), None, blocks
+    normal = normal_equations(arrays, chosen, reader)
+    rows = _Reread(arrays, normal, reader.decimal)
+    return normal, rows, rows, blocks
+
+
+def normal_equations(arrays: list[Cells], field: Any, reader: FloatReader) -> Normal:
+    """The exact normal equations of A, y and maybe weights, read in runs of rows."""
+    from exactrls.kernels import gram
+
+    (n, m), k = arrays[0].shape, arrays[1].shape[1]
+    if len(arrays) == 3 or reader.decimal or n == 0:
+        starts = range(0, max(n, 1), _SLOW_ROWS)
+        runs = ([cells.part(start, start + _SLOW_ROWS) for cells in arrays] for start in starts)
+        parts = (_rows(run, field, reader).normal for run in track(runs, "Summing", len(starts)))
+        return sum(parts, next(parts))
+    total = gram.Gram(field, m + k)
+    for start in track(range(0, n, gram.ROWS), "Summing", -(-n // gram.ROWS)):
+        run = [cells.values[start : start + gram.ROWS] for cells in arrays]
+        if not total.add(run):
+            for cells, part in zip(arrays, run, strict=True):
+                require_finite(cells, part, start)
+    for cells in arrays:
+        reader.notice_array(cells.values)
+    both, columns, targets = total.total(), range(m), range(m, m + k)
+    squares = both.like((1, k), both.take(targets, targets).diagonal())
+    return Normal(both.take(columns, columns), both.take(columns, targets), squares, n)
+
+
+def _rows(arrays: list[Cells], field: Any, floats: Any) -> Rows:
+    blocks = read(arrays, field, floats)
+    if len(arrays) == 3:
+        check_weights(arrays[2], blocks[2])
+    return Rows(*blocks)
+
+
+@dataclass(frozen=True)
+class _Reread:
+    """The rows of the user's arrays, provided that they still give the same normal equations."""
+
+    arrays: list[Cells]
+    normal: Normal
+    decimal: bool
+
+    @cached_property
+    def rows(self) -> Rows:
+        arrays = [cells.computed() for cells in self.arrays]
+        field, rule = self.normal.matrix.field, "decimal" if self.decimal else "binary"
+        if normal_equations(arrays, field, FloatReader(rule)) != self.normal:
+            raise InputError("the arrays have changed since lstsq read them; solve again")
+        return _rows(arrays, field, rule)
+
+    def __call__(self) -> Rows:
+        return self.rows
