@@ -28,7 +28,9 @@ from exactrls.solvers.inverses import (
     rank_factorization,
 )
 from exactrls.solvers.least_squares import lstsq, solve
+from exactrls.solvers.model import RecursiveLeastSquares
 from exactrls.solvers.solution import Solution
+from exactrls.solvers.step import Step
 
 __version__ = "0.1.0"
 
@@ -46,7 +48,9 @@ __all__ = [
     "NoPseudoinverseError",
     "PenroseCheck",
     "Pseudoinverse",
+    "RecursiveLeastSquares",
     "Solution",
+    "Step",
     "Vector",
     "check_penrose",
     "ginv",

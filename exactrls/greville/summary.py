@@ -12,8 +12,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from exactrls.errors import NoPseudoinverseError
-from exactrls.fields import Element
-from exactrls.kernels import Block, hstack, vstack
+from exactrls.fields import Element, Field
+from exactrls.kernels import Block, hstack, moved, vstack
 
 
 @dataclass(frozen=True)
@@ -144,6 +144,13 @@ class Summary:
         space = RowSpace.of((self.gram.take(self.gram.pivots.rows) @ self.space.reduced).reduced())
         return self._within(space)
 
+    def over(self, field: Field) -> Summary:
+        """The same numbers in another field that holds them."""
+        space, sums = self.space, (self.gram, self.moments, self.squares)
+        gram, moments, squares = (moved(block, field) for block in sums)
+        space = RowSpace(moved(space.basis, field), space.columns, moved(space.reduced, field))
+        return Summary(space, gram, moments, squares, self.n_rows)
+
     def widened(self, count: int) -> Summary:
         return replace(self, space=self.space.widened(count))
 
@@ -164,9 +171,6 @@ class Summary:
         if prior is None:
             return self.space.shortest(self.fitted)
         return prior + self.space.shortest(self.fitted - self.space.reduced @ prior)
-
-    def rss(self) -> Element:
-        return (self.squares - self.moments.H @ self.fitted)[0, 0]
 
     def gains(self, weighted_rows: Block) -> Block:
         """(A*WA)⁺ times the conjugate of each given row: their columns of the pseudoinverse."""

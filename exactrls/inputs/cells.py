@@ -1,10 +1,11 @@
 """Cells: a rectangle of raw values that knows where each came from."""
 
+import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from exactrls.errors import InputError
+from exactrls.errors import InputError, quoted
 from exactrls.fields import Field
 from exactrls.kernels import Block
 
@@ -38,6 +39,15 @@ class Cells:
         if self.form == "vector":
             return f"{self.label}, entry {i + 1}"
         return f"{self.label}, row {i + 1}, column {j + 1}"
+
+    def each(self, values: list[Any], convert: Callable[[Any], Any]) -> list[Any]:
+        """Convert a value for each cell, and put the place in front of any complaint."""
+        done: list[Any] = []
+        try:
+            done.extend(map(convert, values))
+        except InputError as error:
+            raise InputError(f"{self.place(len(done))}: {error}") from None
+        return done
 
     @property
     def is_array(self) -> bool:
@@ -91,6 +101,13 @@ class Cells:
 def counted(count: int, one: str, many: str | None = None) -> str:
     """A count with its noun: "1 row", "2 rows"."""
     return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
+def count_option(value: Any, name: str, least: int = 0) -> int:
+    """An option that must be a whole number."""
+    if isinstance(value, bool) or not hasattr(value, "__index__") or operator.index(value) < least:
+        raise InputError(f"{name} must be a whole number, {least} or more, not {quoted(value)}")
+    return operator.index(value)
 
 
 def from_rows(label: str, rows: Sequence[Sequence[Any]], form: Form = "matrix") -> Cells:

@@ -76,7 +76,7 @@ class FloatReader:
         self._example = other._example if self._example is None else self._example
 
     def warn_if_typed(self) -> None:
-        """Give the one warning of this call, if it is due."""
+        """Give this reader's one warning, if it is due."""
         if self._all_typed and self._example is not None:
             warn(
                 f"{self._example!s} was read as its exact binary value, which is not the decimal "
@@ -84,6 +84,7 @@ class FloatReader:
                 'the numbers as typed, or floats="binary" to keep this reading.',
                 FloatReadingWarning,
             )
+            self._all_typed = False
 
 
 def is_float(value: Any) -> bool:
