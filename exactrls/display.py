@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from exactrls.errors import printable
+from exactrls.escaping import escape_latex
 from exactrls.fields import Element, Field
 from exactrls.kernels import Block
 
@@ -12,23 +13,6 @@ LONGEST = 30
 
 DIGITS = 6
 """The significant digits of such a decimal."""
-
-_LATEX_ESCAPES = str.maketrans(
-    {character: "\\" + character for character in "#$%&_{}"}
-    | {
-        "\\": r"\textbackslash{}",
-        "^": r"\textasciicircum{}",
-        "~": r"\textasciitilde{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-    }
-)
-
-
-def escape_latex(text: str) -> str:
-    """A user's text for LaTeX's text mode."""
-    return printable(text).translate(_LATEX_ESCAPES)
 
 
 def decimal_text(field: Field, a: Element, digits: int) -> str:

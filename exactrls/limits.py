@@ -5,14 +5,35 @@ from exactrls.errors import InputError
 MAX_CELLS = 25_000_000
 """The entries that a file or a sparse matrix may declare, or that a result may grow to."""
 
+MAX_UNPACKED_BYTES = 1 << 30
+"""The size of a compressed file, once it is unpacked."""
+
 MAX_EXPONENT = 100_000
 """The size of the exponent in a number such as 1e300."""
+
+MAX_DIGITS = 100_000
+"""The significant digits that a decimal may be asked for."""
 
 MAX_NESTING = 50
 """The depth of brackets in JSON and in expressions."""
 
 MAX_MODULUS_BITS = 1 << 16
 """The size of the order of a finite field."""
+
+MAX_FINITE_DEGREE = 1024
+"""k in GF(p^k)."""
+
+MAX_POWER_BITS = 1 << 20
+"""The size of the number that a power in an expression may come to."""
+
+MAX_ARGUMENT_BITS = 1 << 12
+"""The size of a number under a root or inside a function."""
+
+MAX_FIELD_DEGREE = 64
+"""The degree of a number field over the rationals."""
+
+MAX_DEGREE, MAX_TERMS = 10_000, 1_000_000
+"""The degree and the terms that a product or a power of polynomials in an entry may come to."""
 
 
 def check_shape(n: int, m: int, what: str) -> None:

@@ -11,7 +11,7 @@ from exactrls.certificates.claims import Claim
 from exactrls.certificates.rings import ring_for
 from exactrls.errors import CertificateError, InputError, printable
 from exactrls.fields import Field
-from exactrls.fields.lookup import described_field, named_field
+from exactrls.fields.lookup import stored_field
 from exactrls.files import FilePath, json_text, write_atomically
 
 
@@ -97,9 +97,7 @@ def load_certificate(path: FilePath, *, field: Any = None) -> Certificate:
     try:
         document = checker.load(path)
         checker.read_header(document)
-        found = named_field(field) or described_field(document["field"])
-        if field is not None and found.describe() != document["field"]:
-            raise InputError(f"the certificate is not over {found.name}")
+        found = stored_field(document["field"], field)
         checker.read(document, ring_for(found))
     except (checker.Malformed, InputError) as error:
         raise InputError(f"{printable(str(path))}: {error}") from None

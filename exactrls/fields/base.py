@@ -76,6 +76,10 @@ class Field(ABC):
         """What the field assumes, in sentences to show beside a result."""
         return ()
 
+    def generators(self) -> tuple[Any, ...] | None:
+        """SymPy expressions that generate the field over ℚ, or None if it joins with no other."""
+        return None
+
     def describe(self) -> dict[str, Any]:
         """The field as JSON, for certificates and saved models."""
         return {"kind": "custom", "name": self.name}

@@ -8,6 +8,8 @@ from flint import fmpz, fmpz_mod, fmpz_mod_ctx, nmod
 
 from exactrls.errors import InputError, quoted
 from exactrls.fields.base import Element, Field
+from exactrls.fields.numbers import library_of
+from exactrls.fields.syntax import rational_value
 
 
 class PrimeField(Field):
@@ -26,6 +28,8 @@ class PrimeField(Field):
         self.zero, self.one = self.residue(0), self.residue(1)
 
     def convert(self, value: Any) -> Element:
+        if isinstance(value, str):
+            value = rational_value(value, f"an element of {self.name}")
         if isinstance(value, int):
             return self.residue(value)
         if isinstance(value, Fraction):
@@ -60,9 +64,14 @@ class PrimeField(Field):
 
 
 def modulus_of(value: Any) -> int | None:
-    """The modulus of a FLINT residue, or None for any other value."""
+    """The modulus of a residue of FLINT, SymPy or galois, or None for any other value."""
     if isinstance(value, nmod):
         return int(value.modulus())
     if isinstance(value, fmpz_mod):
         return int(value * 0 - 1) + 1  # It does not show its context, but −1 is p − 1.
+    library = library_of(type(value))
+    if library == "sympy" and hasattr(value, "modulus"):
+        return int(value.modulus())
+    if library == "galois" and getattr(type(value), "degree", 0) == 1:
+        return int(type(value).order)
     return None

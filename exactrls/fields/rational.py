@@ -9,7 +9,8 @@ from flint import fmpq
 
 from exactrls.errors import InputError, quoted
 from exactrls.fields.base import Element, Field
-from exactrls.fields.numbers import format_decimal, to_float, to_fmpq, to_fraction
+from exactrls.fields.numbers import Complex, format_decimal, to_float, to_fmpq, to_fraction
+from exactrls.fields.syntax import rational_value
 
 
 class Rationals(Field):
@@ -30,6 +31,10 @@ class Rationals(Field):
         return self.from_fmpq(fmpq(1))
 
     def convert(self, value: Any) -> Element:
+        if isinstance(value, str):
+            value = rational_value(value, "a rational number")
+        if isinstance(value, Complex) and value.imag == 0:
+            value = value.real
         if not isinstance(value, int | Fraction | type(self.zero)):
             raise InputError(f"{quoted(value)} is not a rational number")
         return self.from_fmpq(to_fmpq(value))

@@ -8,8 +8,9 @@ from typing import Any
 import flint
 
 from exactrls.errors import InputError, quoted
-from exactrls.fields.lookup import GF, named_field
+from exactrls.fields.lookup import named_field
 from exactrls.fields.numbers import is_numpy, library_of
+from exactrls.fields.prime import PrimeField
 from exactrls.fields.rational import FMPQ, SYMPY
 from exactrls.inputs.cells import Cells, Form, from_rows
 from exactrls.inputs.inline import parse_inline
@@ -31,11 +32,16 @@ def gather(data: Any, label: str) -> Cells:
     if is_numpy(data, "ndarray"):
         return _from_array(data, label)
     if isinstance(data, _FLINT_MATRICES):
-        field = GF(int(data.modulus())) if hasattr(data, "modulus") else FMPQ
+        field = PrimeField(int(data.modulus())) if hasattr(data, "modulus") else FMPQ
         return Cells(label, (data.nrows(), data.ncols()), data.entries(), field=field)
     library = library_of(type(data))
     if library == "sympy" and hasattr(data, "to_list_flat"):  # DomainMatrix
-        return Cells(label, data.shape, data.to_list_flat(), field=named_field(data.domain))
+        if not data.domain.is_Exact or data.domain.is_EX or data.domain.is_EXRAW:
+            return gather(data.to_Matrix(), label)
+        field, values = named_field(data.domain), data.to_list_flat()
+        if not data.domain.is_FiniteField:
+            values = list(map(data.domain.to_sympy, values))
+        return Cells(label, data.shape, values, field=field)
     if library == "sympy" and hasattr(data, "flat"):
         check_shape(*data.shape, label)
         return Cells(label, tuple(map(int, data.shape)), data.flat(), field=SYMPY)  # type: ignore[arg-type]
@@ -116,8 +122,7 @@ def _from_array(array: Any, label: str) -> Cells:
     table = table[:, None] if array.ndim == 1 else table
     cells = Cells(label, table.shape, table, form)  # type: ignore[arg-type]
     if library_of(type(array)) == "galois":
-        field = named_field(type(array))
-        return replace(cells, values=list(array.ravel()), field=field)
+        return replace(cells, values=list(array.ravel()), field=named_field(type(array)))
     if hasattr(array, "mask") and array.mask.any():
         raise InputError(f"{cells.place(int(array.mask.argmax()))}: the value is masked")
     if _is_real_array(table):

@@ -3,6 +3,7 @@
 import re
 
 from exactrls.errors import InputError
+from exactrls.fields.syntax import split_outside_brackets
 from exactrls.inputs.cells import Cells, from_rows
 
 
@@ -15,17 +16,5 @@ def parse_inline(text: str, label: str) -> Cells:
     lines = [line.strip() for line in re.split(r"[;\r\n]", body) if line.strip()]
     if not lines:
         raise InputError(f"{label} is empty")
-    separator = "," if any(len(_split(line, ",")) > 1 for line in lines) else None
-    return from_rows(label, [_split(line, separator) for line in lines], "either")
-
-
-def _split(line: str, separator: str | None) -> list[str]:
-    """Split like `str.split`, but not inside parentheses."""
-    entries: list[list[str]] = []
-    depth = 0
-    for piece in line.split(separator):
-        if depth <= 0:
-            entries.append([])
-        entries[-1].append(piece)
-        depth += piece.count("(") - piece.count(")")
-    return [(separator or " ").join(pieces).strip() for pieces in entries]
+    separator = "," if any(len(split_outside_brackets(line, ",")) > 1 for line in lines) else None
+    return from_rows(label, [split_outside_brackets(line, separator) for line in lines], "either")

@@ -1,20 +1,20 @@
 """From cells to blocks: read the numbers, settle the field, and convert."""
 
-from collections.abc import Callable, Sequence
-from fractions import Fraction
+from collections.abc import Sequence
 from typing import Any
 
 from exactrls.errors import InputError, quoted
 from exactrls.fields import Field
-from exactrls.fields.lookup import inferred_field, named_field, rational_kind
+from exactrls.fields.lookup import allows_symbols, named_field
 from exactrls.fields.numbers import Complex, is_numpy, library_of, plain
 from exactrls.fields.rational import FRACTION, Rationals
 from exactrls.inputs.cells import Cells
 from exactrls.inputs.floats import FloatReader, is_float
+from exactrls.inputs.inference import RATIONAL_TYPES, infer
 from exactrls.kernels import Block, as_fast, fast_block, moved
-from exactrls.kernels.choose import array_block, integer_block, is_large
+from exactrls.kernels.choose import array_block, integer_block, is_large, portable
 
-_INTEGERS, _RATIONALS = frozenset([int]), frozenset([int, Fraction])
+_INTEGERS = frozenset([int])
 
 
 def read(inputs: Sequence[Cells], field: Any = None, floats: Any = None) -> list[Block]:
@@ -26,7 +26,7 @@ def read(inputs: Sequence[Cells], field: Any = None, floats: Any = None) -> list
     chosen = named_field(field)
     values = [_exact_values(cells, reader) for cells in inputs]
     if chosen is None:
-        chosen = _infer(inputs, values, field)
+        chosen = infer(inputs, values, allows_symbols(field))
     blocks = [_to_block(*pair, chosen) for pair in zip(inputs, values, strict=True)]
     if reader is not floats:
         reader.warn_if_typed()
@@ -58,7 +58,7 @@ def _exact_values(cells: Cells, reader: FloatReader) -> Any:
         values = list(values.ravel()) if narrow else values.ravel().tolist()
     if _INTEGERS.issuperset(map(type, values)):
         return values
-    return _each(cells, values, lambda value: _exact(value, reader))
+    return cells.each(values, lambda value: _exact(value, reader))
 
 
 def _exact(value: Any, reader: FloatReader) -> Any:
@@ -68,34 +68,11 @@ def _exact(value: Any, reader: FloatReader) -> Any:
         return reader.read(value)
     if isinstance(value, complex) or is_numpy(value, "complexfloating"):
         return Complex(reader.read(value.real), reader.read(value.imag))
-    if library_of(type(value)) == "sympy" and hasattr(value, "atoms") and not value.is_Rational:
+    if library_of(type(value)) == "sympy" and not getattr(value, "is_Rational", True):
         from exactrls.fields.expressions import without_floats
 
         value = without_floats(value, reader.read, reader.decimal)
     return plain(value)
-
-
-def _each(cells: Cells, values: list[Any], convert: Callable[[Any], Any]) -> list[Any]:
-    """Convert each value, and put the place in front of any complaint."""
-    done: list[Any] = []
-    try:
-        done.extend(map(convert, values))
-    except InputError as error:
-        raise InputError(f"{cells.place(len(done))}: {error}") from None
-    return done
-
-
-def _infer(inputs: Sequence[Cells], values: list[Any], option: Any) -> Field:
-    known = [cells.field for cells in inputs if cells.field is not None]
-    others = []
-    for cells, exact in zip(inputs, values, strict=True):
-        if not isinstance(exact, list) or (exact is cells.values):
-            continue
-        if isinstance(cells.values, list) and (kind := rational_kind(map(type, cells.values))):
-            known.append(kind)
-        if cells.field is None or isinstance(cells.field, Rationals):
-            others += [value for value in exact if type(value) not in _RATIONALS]
-    return inferred_field(known, others, option)
 
 
 def _to_block(cells: Cells, values: Any, field: Field) -> Block:
@@ -103,7 +80,7 @@ def _to_block(cells: Cells, values: Any, field: Field) -> Block:
         try:
             return as_fast(moved(values, field))
         except InputError:  # Go on entry by entry, to find the place.
-            values = list(map(values.field.export, values.entries()))
+            values = portable(values)
     elif not isinstance(values, list):
         block = array_block(field, values)
         if block is not None:
@@ -112,6 +89,6 @@ def _to_block(cells: Cells, values: Any, field: Field) -> Block:
     types = set(map(type, values))
     if types <= _INTEGERS:
         return integer_block(field, cells.shape, values)
-    if types <= _RATIONALS and isinstance(field, Rationals):
+    if types <= RATIONAL_TYPES and isinstance(field, Rationals):
         return moved(fast_block(FRACTION, cells.shape, values), field)
-    return fast_block(field, cells.shape, _each(cells, values, field))
+    return fast_block(field, cells.shape, cells.each(values, field))

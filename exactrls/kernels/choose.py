@@ -6,6 +6,7 @@ from typing import Any
 from flint import fmpz_mat
 
 from exactrls.fields import Element, Field
+from exactrls.fields.numbers import library_of
 from exactrls.fields.prime import PrimeField
 from exactrls.fields.rational import Rationals
 from exactrls.kernels import rational
@@ -22,6 +23,14 @@ def fast_block(field: Field, shape: Shape, entries: Sequence[Element]) -> Block:
         from exactrls.kernels.modular import ModularBlock
 
         return ModularBlock.build(field, shape, entries)
+    if library_of(type(field)) == "exactrls" and field.symbolic:
+        from exactrls.kernels.polynomial import PolynomialBlock
+
+        return PolynomialBlock.build(field, shape, entries)
+    if field.describe()["kind"] == "gaussian":
+        from exactrls.kernels.gaussian import GaussianBlock
+
+        return GaussianBlock.build(field, shape, entries)
     return DenseBlock(field, shape, entries)
 
 
@@ -70,5 +79,12 @@ def moved(block: Block, field: Field) -> Block:
         return block
     if isinstance(block, RationalBlock) and isinstance(field, Rationals):
         return block.over(field)
-    export = block.field.export
-    return fast_block(field, block.shape, [field(export(a)) for a in block.entries()])
+    return fast_block(field, block.shape, list(map(field, portable(block))))
+
+
+def portable(block: Block) -> list[Any]:
+    """The entries in a form that another field can recognize."""
+    field = block.field
+    return list(
+        map(field.export if field.generators() is None else field.to_sympy, block.entries())
+    )

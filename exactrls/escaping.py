@@ -1,0 +1,54 @@
+"""Keeping a user's text as text in LaTeX, Markdown and CSV."""
+
+import re
+import unicodedata
+
+from exactrls.errors import printable
+
+_LATEX = {character: "\\" + character for character in "#$%&_{}"} | {
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    '"': r'\texttt{"}',
+    "…": r"\dots{}",
+}
+_MATH = dict(zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ", [
+    *r"\alpha \beta \gamma \delta \epsilon \zeta \eta \theta \iota \kappa \lambda \mu".split(),
+    *r"\nu \xi \pi \rho \sigma \tau \upsilon \phi \chi \psi \omega \Gamma \Delta".split(),
+    *r"\Theta \Lambda \Xi \Pi \Sigma \Upsilon \Phi \Psi \Omega".split(),
+], strict=True)) | {
+    "≠": r"\neq", "≈": r"\approx", "−": "-", "·": r"\cdot", "×": r"\times", "⁺": "{}^{+}",
+    "²": "{}^{2}", "³": "{}^{3}", "°": r"{}^{\circ}", "±": r"\pm", "µ": r"\mu",
+}  # fmt: skip
+_ACCENTED = re.compile("[A-Za-z][\u0300-\u0304\u0306-\u0308\u030a-\u030c\u0327]|[ßæÆøØłŁœŒ]")
+
+
+def escape_latex(text: str) -> str:
+    """Text for LaTeX's text mode. A character that pdfLaTeX cannot set becomes its code point."""
+
+    def escaped(character: str) -> str:
+        if character in _MATH:
+            return rf"\ensuremath{{{_MATH[character]}}}"
+        latin = character < "\u0180" and _ACCENTED.fullmatch(
+            unicodedata.normalize("NFD", character)
+        )
+        if character.isascii() or latin:
+            return _LATEX.get(character, character)
+        return _LATEX.get(character, f"{{[}}U+{ord(character):04X}{{]}}")
+
+    return "".join(map(escaped, printable(text)))
+
+
+def escape_markdown(text: str) -> str:
+    return re.sub(r"[\\`*_\[\]<>|$#&~!]", lambda match: "\\" + match[0], printable(text))
+
+
+def escape_csv(text: str) -> str:
+    """A name that a spreadsheet will not run as a formula. The CSV writer does the quoting."""
+    text = printable(text)
+    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text

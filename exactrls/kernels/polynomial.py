@@ -1,0 +1,134 @@
+"""The fast block for rational functions: polynomials over one denominator, with no gcd taken."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from exactrls.fields import Element
+from exactrls.fields.functions import FunctionField
+from exactrls.fields.quotients import Polynomial
+from exactrls.kernels.block import Block, Indices, Shape
+from exactrls.limits import check_shape
+
+
+class PolynomialBlock(Block):
+    """numerators / denominator, row after row. The denominator has rational coefficients."""
+
+    field: FunctionField
+
+    def __init__(
+        self, field: FunctionField, shape: Shape, numerators: list[Polynomial], denominator: Any
+    ) -> None:
+        self.field, self.shape, self.ring = field, shape, field.ring
+        self.numerators, self.denominator = numerators, denominator
+
+    @classmethod
+    def build(cls, field: Any, shape: Shape, entries: Sequence[Element]) -> Block:
+        common = _lcm(field.ring.one, [a.denominator for a in entries])
+        return cls(field, shape, [a.numerator * (common / a.denominator) for a in entries], common)
+
+    def _with(self, shape: Shape, numerators: list[Polynomial], denominator: Any = None) -> Block:
+        denominator = self.denominator if denominator is None else denominator
+        return PolynomialBlock(self.field, shape, numerators, denominator)
+
+    def entries(self) -> list[Element]:
+        return [self.ring.quotient(p, self.denominator) for p in self.numerators]
+
+    def __getitem__(self, index: tuple[int, int]) -> Element:
+        numerator = self.numerators[index[0] * self.shape[1] + index[1]]
+        return self.ring.quotient(numerator, self.denominator)
+
+    def _rows(self) -> list[list[Polynomial]]:
+        n, m = self.shape
+        return [self.numerators[i * m : (i + 1) * m] for i in range(n)]
+
+    def _over(self, denominator: Polynomial) -> list[Polynomial]:
+        factor = denominator / self.denominator
+        return self.numerators if factor.is_one() else [p * factor for p in self.numerators]
+
+    def take(self, rows: Indices | None = None, columns: Indices | None = None) -> Block:
+        (rows, columns), m = self._indices(rows, columns), self.shape[1]
+        chosen = [self.numerators[i * m + j] for i in rows for j in columns]
+        return self._with((len(rows), len(columns)), chosen)
+
+    def stacked(self, others: Sequence[PolynomialBlock]) -> Block:
+        blocks = [self, *others]
+        common = _lcm(self.denominator, [block.denominator for block in others])
+        shape = sum(block.shape[0] for block in blocks), self.shape[1]
+        return self._with(shape, [p for block in blocks for p in block._over(common)], common)
+
+    @property
+    def T(self) -> Block:
+        n, m = self.shape
+        return self._with((m, n), [p for j in range(m) for p in self.numerators[j::m]])
+
+    def conjugate(self) -> Block:
+        return self._with(self.shape, list(map(self.ring.conjugate, self.numerators)))
+
+    def __matmul__(self, other: PolynomialBlock) -> Block:
+        n, m, ring = self.shape[0], other.shape[1], self.ring
+        check_shape(n, m, "the product")
+        columns = [other.numerators[j::m] for j in range(m)]
+        sums = [
+            ring.reduce(
+                sum((p * q for p, q in zip(row, column, strict=True) if p and q), ring.zero)
+            )
+            for row in self._rows()
+            for column in columns
+        ]
+        return self._with((n, m), sums, self.denominator * other.denominator)
+
+    def __add__(self, other: PolynomialBlock) -> Block:
+        common = _lcm(self.denominator, [other.denominator])
+        pairs = zip(self._over(common), other._over(common), strict=True)
+        return self._with(self.shape, [p + q for p, q in pairs], common)
+
+    def __mul__(self, scalar: Element) -> Block:
+        numerators = [self.ring.reduce(p * scalar.numerator) for p in self.numerators]
+        return self._with(self.shape, numerators, self.denominator * scalar.denominator)
+
+    def is_zero(self) -> bool:
+        return not any(self.numerators)
+
+    def equals(self, other: PolynomialBlock) -> bool:
+        common = _lcm(self.denominator, [other.denominator])
+        return self._over(common) == other._over(common)
+
+    def reduced(self) -> Block:
+        common = self.denominator
+        for p in sorted(self.numerators, key=len):
+            common = common.gcd(p)
+            if common.is_one():
+                return self
+        numerators = [p / common for p in self.numerators]
+        return self._with(self.shape, numerators, self.denominator / common)
+
+    def echelon(self) -> tuple[list[int], Block]:
+        """Bareiss's Gauss-Jordan elimination: each entry is a minor, so each division is exact."""
+        ring, rows, m = self.ring, self._rows(), self.shape[1]
+        columns: list[int] = []
+        cofactor = norm = ring.one  # Dividing by the last pivot is multiplying by cofactor / norm.
+        for j in range(m):
+            rank = len(columns)
+            candidates = [i for i in range(rank, len(rows)) if rows[i][j]]
+            if not candidates:
+                continue
+            found = min(candidates, key=lambda i: len(rows[i][j]))
+            rows[rank], rows[found] = rows[found], rows[rank]
+            top, pivot = rows[rank], ring.reduce(rows[rank][j] * cofactor)
+            for i, row in enumerate(rows):
+                if i != rank:
+                    factor, pairs = ring.reduce(row[j] * cofactor), zip(row, top, strict=True)
+                    rows[i] = [ring.reduce(p * pivot - q * factor) / norm for p, q in pairs]
+            cofactor, norm = ring.rationalized(top[j])
+            columns.append(j)
+        numerators = [ring.reduce(p * cofactor) for row in rows[: len(columns)] for p in row]
+        return columns, self._with((len(columns), m), numerators, norm).reduced()
+
+
+def _lcm(common: Polynomial, others: list[Polynomial]) -> Polynomial:
+    for p in others:
+        if p != common and not p.is_one():
+            common = common * (p / common.gcd(p))
+    return common
