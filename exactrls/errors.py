@@ -37,8 +37,20 @@ class CertificateError(ExactRLSError):
     """A claim is false. The message names the condition that fails."""
 
 
+class MissingExtraError(ExactRLSError, ImportError):
+    """An optional library is not installed. The message has the command that installs it."""
+
+
 class FloatReadingWarning(UserWarning):
     """Floats that look like typed decimals were read as their binary values."""
+
+
+class ReadingNote(UserWarning):
+    """Part of a table was left out, or read in a way that the file did not spell out."""
+
+
+class DependentColumnsWarning(UserWarning):
+    """The columns of a regression are dependent, so its coefficients are not unique."""
 
 
 def warn(message: str, category: type[Warning]) -> None:

@@ -14,6 +14,12 @@ MAX_EXPONENT = 100_000
 MAX_DIGITS = 100_000
 """The significant digits that a decimal may be asked for."""
 
+MAX_FIT_DEGREE = 100
+"""The degree of a polynomial regression."""
+
+MAX_EXERCISE_SIDE = 100
+"""The rows and the columns of an exercise."""
+
 MAX_NESTING = 50
 """The depth of brackets in JSON and in expressions."""
 

@@ -1,8 +1,8 @@
 """Cells: a rectangle of raw values that knows where each came from."""
 
-import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from numbers import Integral
 from typing import Any, Literal
 
 from exactrls.errors import InputError, quoted
@@ -103,11 +103,13 @@ def counted(count: int, one: str, many: str | None = None) -> str:
     return f"{count:,} {one if count == 1 else many or one + 's'}"
 
 
-def count_option(value: Any, name: str, least: int = 0) -> int:
+def count_option(value: Any, name: str, least: int = 0, most: int | None = None) -> int:
     """An option that must be a whole number."""
-    if isinstance(value, bool) or not hasattr(value, "__index__") or operator.index(value) < least:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name} must be a whole number, {least} or more, not {quoted(value)}")
-    return operator.index(value)
+    if most is not None and int(value) > most:
+        raise InputError(f"{name} is past the limit of {most:,}")
+    return int(value)
 
 
 def from_rows(label: str, rows: Sequence[Sequence[Any]], form: Form = "matrix") -> Cells:

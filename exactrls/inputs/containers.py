@@ -84,6 +84,8 @@ def gather_rhs(data: Any, label: str, length: int, reason: str) -> Cells:
 
 def gather_scalar(value: Any, label: str) -> Cells:
     """The cell of one number."""
+    if isinstance(value, Cells):
+        return value
     if library_of(type(value)) == "galois" and value.ndim == 0:
         return replace(_from_array(value.reshape(1), label), form="scalar")
     if is_numpy(value, "ndarray") and value.ndim == 0:

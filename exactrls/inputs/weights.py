@@ -32,7 +32,7 @@ def check_weights(cells: Cells, weights: Block) -> None:
 def check_covariance(label: str, covariance: Block) -> None:
     """Refuse a matrix that is not Hermitian, or that is known not to be positive semidefinite."""
     field, rest = covariance.field, covariance
-    if covariance.H != covariance:
+    if covariance != covariance.H:
         raise InputError(f"{label} must be symmetric (Hermitian, in a complex field)")
     while field.definite and rest.shape[0]:  # Eliminate down the diagonal.
         others = range(1, rest.shape[0])

@@ -137,7 +137,7 @@ def rank_factorization(A: Any, *, field: Any = None, floats: Any = None) -> tupl
     (block,) = read([gather_matrix(A)], field, floats)
     rows, coordinates = block.take(None, block.pivots.columns).T.echelon()
     B, C = coordinates.T, block.take(rows)
-    require(B @ C == block, "A = BC")
+    require(block == B @ C, "A = BC")
     return wrap(B), wrap(C)
 
 

@@ -18,7 +18,7 @@ from exactrls.inputs.weights import check_covariance, check_weights
 from exactrls.kernels import Block
 from exactrls.limits import check_shape
 from exactrls.matrix import Matrix, Vector, wrap
-from exactrls.solvers import methods, storage
+from exactrls.solvers import storage
 from exactrls.solvers.contents import Contents, Options
 from exactrls.solvers.inverses import Pseudoinverse, pinv_of, proved_pinv
 from exactrls.solvers.solution import (
@@ -176,6 +176,14 @@ class RecursiveLeastSquares:
     @property
     def field(self) -> Field:
         return self._now.field
+
+    @property
+    def method(self) -> str:
+        return self._now.options.method
+
+    @property
+    def keep_rows(self) -> bool:
+        return self._now.options.keep_rows
 
     @property
     def n_columns(self) -> int:

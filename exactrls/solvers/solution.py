@@ -161,6 +161,11 @@ def proved_solution(
     return Solution(problem, x, Certificate(x.field, claim), **details)
 
 
+def problem_of(solution: Solution) -> Problem:
+    """The problem behind a solution."""
+    return solution._problem
+
+
 def needs_rows(wanted: str) -> InputError:
     return InputError(f"{wanted} needs the rows, and this model has keep_rows=False")
 

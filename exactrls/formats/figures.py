@@ -1,0 +1,41 @@
+"""Matplotlib figures, made without pyplot so that no window opens and no state is kept."""
+
+import io
+from pathlib import Path
+from typing import Any
+
+from exactrls.errors import InputError, MissingExtraError, printable, quoted
+from exactrls.files import FilePath, write_atomically
+
+BLUE, ORANGE, GREEN, GREY = "#0072b2", "#d55e00", "#009e73", "#777777"  # Safe for colour blindness.
+
+
+def new_figure(width: float, height: float) -> Any:
+    try:
+        from matplotlib.figure import Figure
+    except ImportError:
+        raise MissingExtraError(
+            'plots need Matplotlib: run pip install matplotlib, or pip install ".[plot]" in a '
+            "clone of exactrls"
+        ) from None
+    figure: Any = Figure(figsize=(width, height), layout="constrained")
+    figure._repr_png_ = lambda: _rendered(figure, "png")  # Jupyter shows it even without pyplot.
+    return figure
+
+
+def figure_text(text: str) -> str:
+    """A user's text for a label, where a pair of dollar signs would begin mathematics."""
+    return printable(text).replace("$", r"\$")
+
+
+def save_figure(figure: Any, path: FilePath) -> None:
+    kind = Path(path).suffix.lower().lstrip(".") or "png"
+    if kind not in ("png", "svg", "pdf", "jpg", "jpeg"):
+        raise InputError(f"cannot save a plot as {quoted(kind)}; use .png, .svg, .pdf or .jpg")
+    write_atomically(path, _rendered(figure, kind))
+
+
+def _rendered(figure: Any, kind: str) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=kind, dpi=120)
+    return buffer.getvalue()

@@ -1,0 +1,151 @@
+"""From a file or standard input to bytes, and from bytes to text."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import io
+import os
+import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import IO
+
+from exactrls.errors import InputError, printable, quoted
+from exactrls.files import FilePath
+from exactrls.limits import MAX_UNPACKED_BYTES
+
+GZIP = b"\x1f\x8b"
+_MARKS = {  # UTF-32's begins like UTF-16's, so it goes first.
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950)]
+_SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """What the user has said about how a file is written. None leaves it to be detected."""
+
+    decimal: str | None = None
+    separator: str | None = None
+    encoding: str | None = None
+    sheet: str | int | None = None
+
+    def __post_init__(self) -> None:
+        decimal = {"comma": ",", "point": ".", "dot": "."}.get(str(self.decimal), self.decimal)
+        separator = _SEPARATORS.get(str(self.separator), self.separator)
+        if decimal not in (None, ".", ","):
+            raise InputError(f'the decimal mark must be "." or ",", not {quoted(decimal)}')
+        if separator is not None and (
+            len(str(separator)) != 1 or str(separator) in '"\r\n0123456789'
+        ):
+            names = "comma, semicolon, tab or space"
+            raise InputError(
+                f"the separator must be one character or {names}, not {quoted(separator)}"
+            )
+        try:
+            "a".encode(self.encoding or "ascii")
+        except (LookupError, TypeError, ValueError):
+            raise InputError(f"unknown encoding {quoted(self.encoding)}") from None
+        object.__setattr__(self, "decimal", decimal)
+        object.__setattr__(self, "separator", separator)
+
+
+def label_of(path: FilePath) -> str:
+    """The file's name in messages. "-" is standard input."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected the path of a file, not {type(path).__name__}")
+    return "standard input" if path == "-" else printable(os.fspath(path))
+
+
+@contextmanager
+def opened(path: FilePath) -> Iterator[IO[bytes]]:
+    label = label_of(path)
+    if path == "-":
+        yield sys.stdin.buffer
+        return
+    try:
+        file = open(path, "rb")  # noqa: SIM115
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{label}: cannot read the file ({reason})") from None
+    with file:
+        yield file
+
+
+def read_bytes(path: FilePath) -> bytes:
+    with opened(path) as file:
+        return unpacked(file.read(), label_of(path))
+
+
+def unpacked(data: bytes, label: str) -> bytes:
+    """The contents of a file that may be gzipped. It must not be empty."""
+    if data.startswith(GZIP):
+        try:
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_UNPACKED_BYTES + 1)
+        except (OSError, EOFError, zlib.error) as error:
+            raise InputError(f"{label}: the gzip file is damaged ({error})") from None
+        if len(data) > MAX_UNPACKED_BYTES:
+            raise InputError(f"{label} unpacks past the limit of {MAX_UNPACKED_BYTES:,} bytes")
+    if not data or data.isspace():
+        raise InputError(f"{label} is empty")
+    return data
+
+
+def marked_encoding(start: bytes) -> str | None:
+    """The encoding that the first bytes show: by a byte-order mark, or by the zeros of UTF-16."""
+    for mark, name in _MARKS.items():
+        if start.startswith(mark):
+            return name
+    even, odd = start[:400:2].count(0), start[1:400:2].count(0)
+    if max(even, odd) * 4 > len(start[:400]) and min(even, odd) * 4 < max(even, odd):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def decode(data: bytes, label: str, encoding: str | None, notes: list[str]) -> str:
+    """The text. A code page can only be guessed, so that gets a note. The digits are safe in any."""
+    name = encoding or marked_encoding(data)
+    if name is None:
+        try:
+            name = "utf-8"
+            data.decode(name)
+        except UnicodeDecodeError:
+            name = _code_page(data)
+            notes.append(
+                f"{label} is not UTF-8; read as {name}. If names look wrong, pass --encoding"
+            )
+    try:
+        text = data.decode(name)
+    except UnicodeError as error:
+        line = data[: getattr(error, "start", 0)].count(b"\n") + 1
+        raise InputError(f"{label}, line {line}: the text is not {name}; pass --encoding") from None
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError(f"{label} is not text in {name}; if it is a table, pass --encoding")
+    return text
+
+
+def _code_page(data: bytes) -> str:
+    """The Western page, unless another reads clearly better. A few accents cannot tell them apart."""
+    from charset_normalizer import from_bytes
+
+    sample = b"\n".join([line for line in data.splitlines() if not line.isascii()][:1000])
+    matches = list(from_bytes(sample, cp_isolation=_CODE_PAGES))
+    try:
+        western = sample.decode("cp1252")
+    except UnicodeDecodeError:
+        return matches[0].encoding if matches else "cp1252"
+    # Western words have an accent here and there. Other alphabets come out as runs of them.
+    foreign = any(not any(c.isascii() for c in western[i : i + 3]) for i in range(len(western) - 2))
+    stray = any(c in western for c in "¹¼¾¿¥£") and any(
+        match.encoding == "cp1250" for match in matches[:1]
+    )
+    return matches[0].encoding if matches and (foreign or stray) else "cp1252"
