@@ -1,0 +1,175 @@
+"""The columns of a file, a data frame or a dict: finding them by name, and reading them."""
+
+from __future__ import annotations
+
+import difflib
+import os
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from exactrls.errors import InputError, quoted
+from exactrls.fields.numbers import library_of, plain
+from exactrls.fields.syntax import rational_value
+from exactrls.formats import numerals
+from exactrls.formats.reading import load_table
+from exactrls.formats.sources import Dialect
+from exactrls.formats.table import Table
+from exactrls.inputs.cells import counted
+from exactrls.inputs.floats import FloatReader, is_float
+
+Column = tuple[list[int], int]
+"""Integers, and the denominator that they share."""
+
+
+class Data:
+    """A table whose columns all have names."""
+
+    def __init__(
+        self, source: Any, dialect: Dialect, reader: FloatReader, wanted: str | None
+    ) -> None:
+        self._reader = reader
+        self._orders: dict[int, list[Any]] = {}
+        if isinstance(source, str | os.PathLike):
+            self.table = load_table(source, dialect, wanted)
+        else:
+            self.table = self._from_columns(source, dialect)
+        given = self.table.names or [""] * len(self.table.columns)
+        self.names = [name or f"V{j + 1}" for j, name in enumerate(given)]
+
+    def _from_columns(self, source: Any, dialect: Dialect) -> Table:
+        if library_of(type(source)) == "polars" and hasattr(source, "get_columns"):
+            pairs = [(column.name, column) for column in source.get_columns()]
+        elif isinstance(source, Mapping) or hasattr(source, "iloc"):
+            pairs = list(source.items())
+        else:
+            kinds = "a path, a pandas or Polars frame, or a dict of columns"
+            raise InputError(f"the table must be {kinds}, not {type(source).__name__}")
+        columns: list[list[Any]] = []
+        for j, (name, column) in enumerate(pairs):
+            if isinstance(column, str | bytes | Mapping) or not isinstance(column, Iterable):
+                raise InputError(f"the column {quoted(name)} must be a sequence")
+            if (levels := getattr(getattr(column, "dtype", None), "categories", None)) is not None:
+                self._orders[j] = list(levels) if isinstance(levels, Iterable) else []
+            columns.append([_cell(value) for value in _values(column)])
+            if len(columns[j]) != len(columns[0]):
+                found, first = counted(len(columns[j]), "value"), quoted(pairs[0][0])
+                raise InputError(
+                    f"the column {quoted(name)} has {found}, but {first} has {len(columns[0])}"
+                )
+        if not columns:
+            raise InputError("the table has no columns")
+        names, rows = [str(name) for name, _ in pairs], range(1, len(columns[0]) + 1)
+        return Table("the table", names, columns, rows, decimal=dialect.decimal, unit="row")
+
+    def find(self, name: Any) -> int:
+        """The column with this name, or else with it in another letter case."""
+        name, label = str(name), self.table.label
+        found = [j for j, known in enumerate(self.names) if known == name]
+        found = found or [
+            j for j, known in enumerate(self.names) if _folded(known) == _folded(name)
+        ]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            places = " and ".join(str(j + 1) for j in found)
+            raise InputError(f"{label}: {quoted(name)} could be any of the columns {places}")
+        by_fold = {_folded(known): known for known in self.names}
+        near = [
+            by_fold[key] for key in difflib.get_close_matches(_folded(name), by_fold, cutoff=0.5)
+        ]
+        listed = ", ".join(map(quoted, near or self.names[:20]))
+        hint = f"did you mean {listed}?" if near else f"its columns are {listed}"
+        headless = "" if self.table.names else " (it has no header)"
+        raise InputError(f"{label} has no column {quoted(name)}{headless}; {hint}")
+
+    def missing(self, j: int) -> list[int]:
+        """The rows that have no value in column j."""
+        column = self.table.columns[j]
+        short = {cell for cell in column if isinstance(cell, str) and len(cell) < 5}
+        gaps = set(filter(numerals.is_missing, short))
+        return (
+            [i for i, cell in enumerate(column) if isinstance(cell, str) and cell in gaps]
+            if gaps
+            else []
+        )
+
+    def _cells(self, j: int, rows: Sequence[int]) -> list[Any]:
+        column = self.table.columns[j]
+        return column if len(rows) == len(column) else [column[i] for i in rows]
+
+    def numbers(self, j: int, rows: Sequence[int]) -> Column:
+        """Column j in these rows. A word in any of its rows is refused, dropped or not."""
+        if len(rows) < len(self.table.lines):
+            others = set(range(len(self.table.lines))).difference(rows, self.missing(j))
+            self._numbers(j, sorted(others))
+        return self._numbers(j, rows)
+
+    def _numbers(self, j: int, rows: Sequence[int]) -> Column:
+        cells = self._cells(j, rows)
+        if all(issubclass(kind, str) for kind in set(map(type, cells))):
+            cells = self.table.plain_texts(j, rows, cells)
+            if numerals.are_plain(cells):
+                return numerals.scaled_decimals(cells)
+        elif texts := [k for k, cell in enumerate(cells) if isinstance(cell, str)]:
+            found = self.table.plain_texts(j, [rows[k] for k in texts], [cells[k] for k in texts])
+            replaced = dict(zip(texts, found, strict=True))
+            cells = [replaced.get(k, cell) for k, cell in enumerate(cells)]
+        return numerals.over_one_denominator(self.table.each(j, rows, cells, self._exact))
+
+    def _exact(self, cell: Any) -> int | Fraction:
+        value = self._reader.read(cell) if is_float(cell) else plain(cell)
+        if isinstance(value, str):
+            return rational_value(value, "a number")
+        if not isinstance(value, int | Fraction):
+            raise InputError(f"{quoted(cell)} is not a real number")
+        return value
+
+    def labels(self, j: int, rows: Sequence[int]) -> list[str]:
+        """Column j in these rows, as the names of levels. 4 and 4.0 are one level."""
+        return list(map(_label, self._cells(j, rows)))
+
+    def levels(self, j: int, labels: list[str]) -> list[str]:
+        """The levels in R's order: as the frame declares, else by value, else by the alphabet."""
+        present = set(labels)
+        declared = [label for label in map(_label, self._orders.get(j, [])) if label in present]
+        if set(declared) == present:
+            return declared
+        try:
+            return sorted(
+                present, key=lambda label: (rational_value(label.replace(",", "."), ""), label)
+            )
+        except InputError:
+            return sorted(present, key=lambda label: (label.casefold(), label.swapcase()))
+
+
+def _values(column: Any) -> Iterable[Any]:
+    """The column's values. A float32 stays one, since its shortest repr is its own."""
+    if library_of(type(column)) == "polars":
+        return column.to_numpy() if str(column.dtype) == "Float32" else column.to_list()
+    return column.array if hasattr(column, "iloc") else column
+
+
+def _cell(value: Any) -> Any:
+    """A number as it is, "" for a missing value, and text for anything else."""
+    if is_float(value):
+        return "" if value != value else value
+    if isinstance(value, str):
+        return value.strip()
+    if value is None or type(value).__name__ in ("NAType", "NaTType", "MaskedConstant"):
+        return ""
+    return value if hasattr(value, "real") or hasattr(value, "denominator") else str(value)
+
+
+def _label(cell: Any) -> str:
+    text = str(cell)
+    return (
+        text.partition(".")[0]
+        if numerals.are_plain([text]) and text.rstrip("0").endswith(".") and text[0] != "."
+        else text
+    )
+
+
+def _folded(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

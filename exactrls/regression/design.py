@@ -1,0 +1,87 @@
+"""The design matrix: an intercept, powers of the numeric columns, and indicators of levels."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from flint import fmpq
+
+from exactrls.errors import InputError, quoted
+from exactrls.fields.numbers import to_fmpq
+from exactrls.fields.rational import Rationals
+from exactrls.kernels import Block
+from exactrls.kernels.choose import column_block
+from exactrls.limits import check_shape
+from exactrls.progress import track
+from exactrls.regression.data import Column, Data
+
+
+@dataclass(frozen=True)
+class Predictor:
+    """A column of the table. If it is categorical, the levels from `first` on get indicators."""
+
+    name: str
+    levels: list[str] | None = None
+    first: int = 1
+
+
+@dataclass(frozen=True)
+class Design:
+    predictors: list[Predictor]
+    degree: int
+    intercept: bool
+    field: Rationals
+
+    @property
+    def terms(self) -> list[str]:
+        """The name of each column of the matrix. One that is taken gets a number, as in R."""
+        names = ["intercept"] * self.intercept
+        for p in self.predictors:
+            if p.levels is None:
+                names += [p.name, *(f"{p.name}^{k}" for k in range(2, self.degree + 1))]
+            else:
+                names += [f"{p.name}[{level}]" for level in p.levels[p.first :]]
+        unique: dict[str, None] = {}
+        for name in names:
+            copies = (f"{name}.{k}" if k else name for k in range(len(names)))
+            unique[next(copy for copy in copies if copy not in unique)] = None
+        return list(unique)
+
+    def matrix(self, data: Data, columns: Sequence[int], rows: Sequence[int]) -> Block:
+        """The matrix for these rows, where `columns` has each predictor's place in the data."""
+        n, m = len(rows), len(self.terms)
+        if m > 2 * len(columns) + 1:  # It is far larger than the table, and so is its Gram matrix.
+            check_shape(max(n, m), m, "the design matrix")
+        found: list[Column] = [([1] * n, 1)] * self.intercept
+        pairs = zip(self.predictors, columns, strict=True)
+        for predictor, j in track(pairs, "Converting", len(columns)):
+            if predictor.levels is None:
+                values, denominator = data.numbers(j, rows)
+                found.append((values, denominator))
+                found += [
+                    ([a**k for a in values], denominator**k) for k in range(2, self.degree + 1)
+                ]
+                continue
+            labels, known = data.labels(j, rows), set(predictor.levels)
+            for i, label in zip(rows, labels, strict=True):
+                if label not in known:
+                    raise InputError(
+                        f"{data.table.place(i, j)}: the fit has no level {quoted(label)}"
+                    )
+            for level in predictor.levels[predictor.first :]:
+                found.append(([int(label == level) for label in labels], 1))
+        return column_block(self.field, found, n)
+
+
+def relation(vector: Sequence[object], terms: Sequence[str]) -> str:
+    """A null vector as an equation between the terms, such as "intercept = male + female"."""
+    numbers = list(map(to_fmpq, vector))
+    scale = fmpq(math.lcm(*(int(a.q) for a in numbers)), math.gcd(*(int(a.p) for a in numbers)))
+    sides: list[list[str]] = [[], []]
+    for a, term in zip(numbers, terms, strict=True):
+        if a != 0:
+            sides[a < 0].append(term if abs(a * scale) == 1 else f"{abs(a * scale)}*{term}")
+    left, right = sorted(sides, key=lambda side: len(side) or len(terms) + 1)
+    return f"{' + '.join(left)} = {' + '.join(right) or 0}"
