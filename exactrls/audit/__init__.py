@@ -1,0 +1,1 @@
+"""Judging a floating-point answer against the exact one. docs/auditing.md has the reasoning."""
