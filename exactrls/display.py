@@ -109,11 +109,12 @@ def preview_text(block: Block) -> list[str]:
     return [f"[{line}]" for line in aligned(shown_cells(block, preview_number, (20, 8)))]
 
 
-def preview_latex(block: Block) -> str:
+def preview_number_latex(field: Field, a: Element) -> str:
+    latex = number_latex(field, a)
+    return latex if len(latex) <= 1000 else rf"\text{{({len(field.format(a)):,} characters)}}"
+
+
+def preview_latex(block: Block, most: tuple[int, int] = (12, 10)) -> str:
     """A block in LaTeX, cut to a slide."""
-
-    def write(field: Field, a: Element) -> str:
-        latex = number_latex(field, a)
-        return latex if len(latex) <= 1000 else rf"\text{{({len(field.format(a)):,} characters)}}"
-
-    return latex_matrix(shown_cells(block, write, (12, 10), (r"\vdots", r"\cdots", r"\ddots")))
+    dots = r"\vdots", r"\cdots", r"\ddots"
+    return latex_matrix(shown_cells(block, preview_number_latex, most, dots))

@@ -1,0 +1,91 @@
+"""explain: the recursion, step by step."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from exactrls.errors import InputError
+from exactrls.inputs import gather_matrix, gather_rhs, gather_scalar, read
+from exactrls.inputs.cells import count_option, counted
+from exactrls.solvers.inverses import Pseudoinverse
+from exactrls.solvers.methods import checked_method
+from exactrls.solvers.solution import Solution
+from exactrls.teaching.forms import Handout
+from exactrls.teaching.narration import narrated
+from exactrls.teaching.outline import Part
+from exactrls.teaching.recording import Recording, WorkedStep, record
+
+
+class Explanation(Handout):
+    """A worked solution."""
+
+    def __init__(self, recording: Recording) -> None:
+        self._recording = recording
+
+    @property
+    def _title(self) -> str:
+        return f"{'The pseudoinverse' if self._recording.rhs is None else 'Least squares'}, step by step"
+
+    def _parts(self) -> Iterable[Part]:
+        return narrated(self._recording)
+
+    @property
+    def steps(self) -> tuple[WorkedStep, ...]:
+        """One for every row, even where the forms shorten a large problem."""
+        return self._recording.steps
+
+    @property
+    def pinv(self) -> Pseudoinverse | None:
+        """The checked A⁺ that the steps end in, or None if a finite field has none."""
+        return self._recording.pinv
+
+    @property
+    def solution(self) -> Solution | None:
+        """The checked solution, or None if there is no y or no A⁺."""
+        return self._recording.solution
+
+    def plot(self, row: int | None = None) -> Any:
+        """A Matplotlib figure of the row with this number, or of the first six.
+
+        It needs the extra `plot`, and a real matrix with two or three columns.
+        """
+        from exactrls.teaching.plot import draw
+
+        n = len(self.steps)
+        if n == 0 or (row is not None and count_option(row, "row", 1) > n):
+            raise InputError(f"the matrix has {counted(n, 'row')}")
+        return draw(self.steps, range(1, min(n, 6) + 1) if row is None else [row])
+
+
+def explain(
+    A: Any,
+    y: Any = None,
+    *,
+    field: Any = None,
+    method: str = "rank-greville",
+    floats: Any = None,
+    alpha: Any = None,
+) -> Explanation:
+    """Run a recursion on A, and on y if it is given, and record what it does with each row.
+
+    "auto" means Algorithm 1 here. `alpha` is the orthogonal variant's nonzero scale, by default 1.
+    It takes O(n²m) field operations. Raises InputError for bad input. Where a finite field has
+    no pseudoinverse, the explanation says why.
+
+    >>> explain([[1, 1, 1], [2, 0, 0], [0, 3, 3]]).steps[2].decision
+    'row 3 is dependent: it is 3·row 1 − 3/2·row 2'
+    """
+    method = "rank-greville" if checked_method(method) == "auto" else method
+    given = {"A": gather_matrix(A)}
+    if y is not None:
+        n = given["A"].shape[0]
+        given["y"] = gather_rhs(y, "y", n, f"{given['A'].label} has {counted(n, 'row')}")
+    if alpha is not None:
+        given["alpha"] = gather_scalar(alpha, "alpha")
+    blocks = dict(zip(given, read(list(given.values()), field, floats), strict=True))
+    if alpha is not None and (method != "orthogonal" or blocks["alpha"].is_zero()):
+        raise InputError('alpha must not be zero, and it goes only with method="orthogonal"')
+    scale = None if alpha is None else blocks["alpha"][0, 0]
+    vector = y is None or given["y"].form == "vector"
+    return Explanation(record(blocks["A"], blocks.get("y"), vector, method, scale))
