@@ -5,15 +5,21 @@
 1
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from exactrls.certificates.certificate import Certificate, load_certificate
 from exactrls.certificates.conditions import PenroseCheck
 from exactrls.errors import (
     CertificateError,
+    DependentColumnsWarning,
     ExactRLSError,
     FloatReadingWarning,
     InconsistentSystemError,
     InputError,
+    MissingExtraError,
     NoPseudoinverseError,
+    ReadingNote,
 )
 from exactrls.fields import Field
 from exactrls.fields.lookup import GF
@@ -32,32 +38,85 @@ from exactrls.solvers.model import RecursiveLeastSquares
 from exactrls.solvers.solution import Solution
 from exactrls.solvers.step import Step
 
+if TYPE_CHECKING:
+    from exactrls.audit.inverse import audit_pinv
+    from exactrls.audit.report import Audit
+    from exactrls.audit.solution import audit_lstsq
+    from exactrls.formats.reading import read_matrix
+    from exactrls.regression.fitting import fit
+    from exactrls.regression.result import Fit
+    from exactrls.teaching.exercises import Exercise, exercise
+    from exactrls.teaching.explanation import Explanation, explain
+    from exactrls.teaching.recording import WorkedStep
+
 __version__ = "0.1.0"
+
+# These load on first use, so that `import exactrls` stays quick.
+_LAZY = {
+    "Audit": "audit.report",
+    "audit_lstsq": "audit.solution",
+    "audit_pinv": "audit.inverse",
+    "read_matrix": "formats.reading",
+    "fit": "regression.fitting",
+    "Fit": "regression.result",
+    "exercise": "teaching.exercises",
+    "Exercise": "teaching.exercises",
+    "explain": "teaching.explanation",
+    "Explanation": "teaching.explanation",
+    "WorkedStep": "teaching.recording",
+}
 
 __all__ = [
     "GF",
+    "Audit",
     "Certificate",
     "CertificateError",
+    "DependentColumnsWarning",
     "ExactRLSError",
+    "Exercise",
+    "Explanation",
     "Field",
+    "Fit",
     "FloatReadingWarning",
     "GeneralizedInverse",
     "InconsistentSystemError",
     "InputError",
     "Matrix",
+    "MissingExtraError",
     "NoPseudoinverseError",
     "PenroseCheck",
     "Pseudoinverse",
+    "ReadingNote",
     "RecursiveLeastSquares",
     "Solution",
     "Step",
     "Vector",
+    "WorkedStep",
+    "audit_lstsq",
+    "audit_pinv",
     "check_penrose",
+    "exercise",
+    "explain",
+    "fit",
     "ginv",
     "load_certificate",
     "lstsq",
     "pinv",
     "rank",
     "rank_factorization",
+    "read_matrix",
     "solve",
 ]
+
+if not TYPE_CHECKING:  # A type checker would take any name for granted.
+
+    def __getattr__(name: str) -> object:
+        if name == "testing":
+            return import_module("exactrls.testing")
+        if name not in _LAZY:
+            raise AttributeError(f"module 'exactrls' has no attribute {name!r}")
+        return getattr(import_module(f"exactrls.{_LAZY[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted([*__all__, "__version__", "testing"])

@@ -18,9 +18,9 @@ _LATEX = {character: "\\" + character for character in "#$%&_{}"} | {
     "…": r"\dots{}",
 }
 _MATH = dict(zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ", [
-    *r"\alpha \beta \gamma \delta \epsilon \zeta \eta \theta \iota \kappa \lambda \mu".split(),
-    *r"\nu \xi \pi \rho \sigma \tau \upsilon \phi \chi \psi \omega \Gamma \Delta".split(),
-    *r"\Theta \Lambda \Xi \Pi \Sigma \Upsilon \Phi \Psi \Omega".split(),
+    *[r"\alpha", r"\beta", r"\gamma", r"\delta", r"\epsilon", r"\zeta", r"\eta", r"\theta", r"\iota", r"\kappa", r"\lambda", r"\mu"],
+    *[r"\nu", r"\xi", r"\pi", r"\rho", r"\sigma", r"\tau", r"\upsilon", r"\phi", r"\chi", r"\psi", r"\omega", r"\Gamma", r"\Delta"],
+    *[r"\Theta", r"\Lambda", r"\Xi", r"\Pi", r"\Sigma", r"\Upsilon", r"\Phi", r"\Psi", r"\Omega"],
 ], strict=True)) | {
     "≠": r"\neq", "≈": r"\approx", "−": "-", "·": r"\cdot", "×": r"\times", "⁺": "{}^{+}",
     "²": "{}^{2}", "³": "{}^{3}", "°": r"{}^{\circ}", "±": r"\pm", "µ": r"\mu",

@@ -1,0 +1,49 @@
+"""The command line. Each command imports what it needs only when it runs, to start quickly."""
+
+import io
+import os
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+import exactrls
+from exactrls.cli import audit, exercise, fit, lstsq, pinv, stream, verify
+from exactrls.cli.running import command
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+# With unknown options let through, a matrix such as "-1 2; 3 4" can begin with a minus sign.
+for function in pinv.pinv, lstsq.lstsq, lstsq.solve, audit.audit:
+    app.command(context_settings={"ignore_unknown_options": True})(command(function))
+for function in fit.fit, stream.stream, verify.verify, exercise.exercise:
+    app.command()(command(function))
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"exactrls {exactrls.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Exact, certified pseudoinverses and least squares.
+
+    The exit status is 0 when done, 1 for a mathematical "no", and 2 for bad input.
+    """
+
+
+def main() -> None:
+    # FLINT holds Python's lock through a long call, so only the default action stops it at once.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    for output in sys.stdout, sys.stderr:
+        if isinstance(output, io.TextIOWrapper):
+            encoding = None if output.isatty() or "PYTHONIOENCODING" in os.environ else "utf-8"
+            output.reconfigure(encoding=encoding, errors="backslashreplace")
+    app(prog_name="exactrls")

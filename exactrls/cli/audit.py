@@ -1,0 +1,93 @@
+"""exactrls audit"""
+
+import math
+from typing import Annotated, Any
+
+import typer
+from typer import Option
+
+import exactrls
+from exactrls.cli import options, results
+from exactrls.cli.arguments import matrices
+from exactrls.cli.options import Form
+from exactrls.formats import writing
+from exactrls.formats.sources import Dialect
+from exactrls.matrix import unwrap
+
+_FIGURES = """verdict ok reason digits relative_error rank decimal_rank numerical_rank
+condition_number truncated_rank distance rtol precision penrose_residuals normal_residual
+stability_factor residual_error"""
+
+
+def audit(
+    matrix: options.MatrixSource,
+    pinv: Annotated[str | None, Option(metavar="X", help="The pseudoinverse to judge.")] = None,
+    rhs: Annotated[str | None, Option(metavar="Y", help="The right-hand side.")] = None,
+    solution: Annotated[str | None, Option(metavar="X", help="The solution to judge.")] = None,
+    rtol: Annotated[
+        float | None, Option(metavar="R", help="The cut-off of the routine under audit.")
+    ] = None,
+    precision: Annotated[
+        str | None,
+        Option(metavar="TYPE", help="float16, float32 or float64, if the file does not show it."),
+    ] = None,
+    plot: options.Plot = None,
+    floats: options.Floats = None,
+    form: options.Format = Form.text,
+    output: options.Output = None,
+    decimal: options.DecimalMark = None,
+    separator: options.Separator = None,
+    encoding: options.Encoding = None,
+    sheet: options.Sheet = None,
+) -> None:
+    """Judge a floating-point pseudoinverse or solution. The exit status is 1 if it is wrong."""
+    from exactrls.formats.figures import save_figure
+
+    results.require_form(form, results.USUAL, "audit")
+    dialect, settings = (
+        Dialect(decimal, separator, encoding, sheet),
+        {"rtol": rtol, "floats": floats, "precision": precision},
+    )
+    # An answer may have NaN, and that makes it wrong. The audit itself refuses NaN in the problem.
+    if pinv is not None and rhs is solution is None:
+        given = matrices({"MATRIX": matrix, "--pinv": pinv}, dialect, None, "nan")
+        report = exactrls.audit_pinv(*given, **settings)
+    elif pinv is None and rhs is not None and solution is not None:
+        given = matrices(
+            {"MATRIX": matrix, "--rhs": rhs, "--solution": solution}, dialect, None, "nan"
+        )
+        report = exactrls.audit_lstsq(*given, **settings)
+    else:
+        raise exactrls.InputError("give either --pinv X, or both --rhs Y and --solution X")
+    if plot is not None:
+        save_figure(report.plot(), plot)
+    results.emit(
+        form,
+        output,
+        text=lambda: str(report),
+        json=lambda: _document(report),
+        csv=lambda: writing.csv_text(
+            [["verdict", report.verdict], ["reason", report.reason], *report.figures()]
+        ),
+        latex=report.to_latex,
+    )
+    if not report.ok:
+        raise typer.Exit(1)
+
+
+def _document(report: Any) -> dict[str, Any]:
+    exact = unwrap(report.exact)
+    return {name: _plain(getattr(report, name)) for name in _FIGURES.split()} | {
+        "exact": exact.T.texts()[0] if len(report.exact.shape) == 1 else exact.texts(),
+        "rounded": _plain(report.rounded.tolist()),
+        "ulps": _plain(report.ulps.tolist()),
+    }
+
+
+def _plain(value: Any) -> Any:
+    """JSON has no infinity and no complex numbers, so they become strings."""
+    if isinstance(value, list | tuple):
+        return list(map(_plain, value))
+    if isinstance(value, complex) or (isinstance(value, float) and not math.isfinite(value)):
+        return str(value).strip("()")
+    return value

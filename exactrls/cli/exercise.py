@@ -1,0 +1,56 @@
+"""exactrls exercise"""
+
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import exactrls
+from exactrls.cli import options, results
+from exactrls.cli.options import Form
+from exactrls.cli.running import note
+from exactrls.formats import writing
+from exactrls.kernels import hstack
+from exactrls.matrix import unwrap
+
+
+def exercise(
+    n: Annotated[int, Argument(help="The number of rows.")],
+    m: Annotated[int, Argument(help="The number of columns.")],
+    rank: Annotated[int | None, Option(metavar="R", help="By default, one short of full.")] = None,
+    seed: Annotated[
+        int | None, Option(metavar="S", help="The same seed gives the same problem.")
+    ] = None,
+    steps: options.Steps = False,
+    method: options.Method = "auto",
+    form: options.Format = Form.text,
+    output: options.Output = None,
+) -> None:
+    """A problem with small integer entries and a tidy answer."""
+    problem = exactrls.exercise(n, m, rank=rank, seed=seed)
+    if seed is None:
+        note(f"--seed {problem.seed} gives this exercise again")
+    if steps:
+        results.require_form(form, results.WORKED, "--steps")
+        results.emit_steps(
+            exactrls.explain(problem.matrix, problem.rhs, method=method), form, output
+        )
+        return
+    A, y = unwrap(problem.matrix), unwrap(problem.rhs)
+
+    def document() -> dict[str, Any]:
+        X = unwrap(exactrls.pinv(problem.matrix, method=method))
+        given = {
+            "matrix": A.texts(),
+            "rhs": y.T.texts()[0],
+            "rank": problem.rank,
+            "seed": problem.seed,
+        }
+        return given | {"answer": {"pinv": X.texts(), "x": (X @ y).T.texts()[0]}}
+
+    results.emit(
+        form,
+        output,
+        json=document,
+        csv=lambda: writing.csv_text(hstack(A, y).texts()),
+        **{name: getattr(problem, f"to_{name}") for name in results.WORKED},
+    )

@@ -1,0 +1,125 @@
+"""exactrls fit"""
+
+import csv
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import exactrls
+from exactrls.cli import options, results
+from exactrls.cli.options import Form
+from exactrls.escaping import escape_csv
+from exactrls.formats import writing
+from exactrls.matrix import unwrap
+
+
+def fit(
+    table: Annotated[str, Argument(help="A text table or a spreadsheet, or - for standard input.")],
+    target: Annotated[str, Option(metavar="Y", help="The column to predict.")],
+    columns: Annotated[
+        list[str] | None,
+        Option(metavar="A,B", help="The predictors. By default, every other numeric column."),
+    ] = None,
+    categorical: Annotated[
+        list[str] | None, Option(metavar="A,B", help="Columns to code by their levels.")
+    ] = None,
+    degree: Annotated[int, Option(metavar="K", help="Use powers of the predictors up to K.")] = 1,
+    intercept: Annotated[bool, Option(help="Fit a constant term.")] = True,
+    weights: Annotated[str | None, Option(metavar="W", help="The column of weights.")] = None,
+    plot: options.Plot = None,
+    certificate: options.CertificateFile = None,
+    field: options.FieldName = None,
+    method: options.Method = "auto",
+    form: options.Format = Form.text,
+    digits: options.Digits = None,
+    output: options.Output = None,
+    decimal: options.DecimalMark = None,
+    separator: options.Separator = None,
+    encoding: options.Encoding = None,
+    sheet: options.Sheet = None,
+) -> None:
+    """The exact regression of one column of a table on others."""
+    from exactrls.formats.figures import save_figure
+    from exactrls.regression.summary import Summary
+
+    results.require_form(form, results.USUAL, "fit")
+    result = exactrls.fit(
+        table,
+        target,
+        columns=_names(columns),
+        categorical=_names(categorical),
+        degree=degree,
+        intercept=intercept,
+        weights=weights,
+        digits=digits or 20,
+        field=field,
+        method=method,
+        decimal=decimal,
+        separator=separator,
+        encoding=encoding,
+        sheet=sheet,
+    )
+    if certificate is not None:
+        result.certificate.save(certificate)
+    if plot is not None:
+        save_figure(result.plot(), plot)
+    results.emit(
+        form,
+        output,
+        text=lambda: _text(Summary(result, digits or 10).text(notes=False)),
+        json=lambda: _document(result),
+        csv=lambda: _csv(result, digits),
+        latex=lambda: Summary(result, digits or 10).latex(),
+    )
+
+
+def _names(lists: list[str] | None) -> list[str] | None:
+    """The names in lists parted by commas. A name with a comma in it goes in double quotes."""
+    if lists is None:
+        return None
+    rows = csv.reader([" ".join(text.splitlines()) for text in lists], skipinitialspace=True)
+    return [name.strip() for row in rows for name in row if name.strip()]
+
+
+def _text(summary: str) -> str:
+    return f"{summary}\n{writing.ROUNDED}" if "≈" in summary else summary
+
+
+def _document(result: Any) -> dict[str, Any]:
+    field = result.solution.field
+
+    def exact(value: Any) -> str | None:
+        return (
+            None
+            if value is None
+            else "inf"
+            if isinstance(value, float)
+            else field.format(field(value))
+        )
+
+    return {
+        "coefficients": {name: exact(value) for name, value in result.coefficients.items()},
+        "standard_errors": {name: _root(value) for name, value in result.standard_errors.items()},
+        "rank": result.rank,
+        "n_rows": result.n_rows,
+        "dropped_rows": result.dropped_rows,
+        "rss": exact(result.rss),
+        "r_squared": exact(result.r_squared),
+        "residual_sd": _root(result.residual_sd),
+        "f_statistic": exact(result.f_statistic),
+        "relations": result.relations,
+        "notes": result.notes,
+    }
+
+
+def _root(value: Any) -> str | None:
+    return None if value is None else str(value).lower()
+
+
+def _csv(result: Any, digits: int | None) -> str:
+    values, errors = writing.matrix_cells(unwrap(result.solution.x), digits), result.standard_errors
+    rows = (
+        [escape_csv(name), value, _root(errors[name]) or ""]
+        for name, (value,) in zip(errors, values, strict=True)
+    )
+    return writing.csv_text([["term", "coefficient", "standard_error"], *rows])

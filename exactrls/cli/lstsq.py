@@ -1,0 +1,156 @@
+"""exactrls lstsq, and exactrls solve"""
+
+from typing import Any
+
+import exactrls
+from exactrls.cli import options, results
+from exactrls.cli.arguments import matrices
+from exactrls.cli.options import Form
+from exactrls.display import number_text
+from exactrls.formats import writing
+from exactrls.formats.sources import Dialect
+from exactrls.inputs.cells import counted
+from exactrls.matrix import unwrap
+
+_LARGEST_SHOWN = 400  # Entries of a null space in the text form.
+
+
+def lstsq(
+    matrix: options.MatrixSource,
+    rhs: options.RhsSource,
+    certificate: options.CertificateFile = None,
+    steps: options.Steps = False,
+    field: options.FieldName = None,
+    method: options.Method = "auto",
+    floats: options.Floats = None,
+    form: options.Format = Form.text,
+    digits: options.Digits = None,
+    output: options.Output = None,
+    decimal: options.DecimalMark = None,
+    separator: options.Separator = None,
+    encoding: options.Encoding = None,
+    sheet: options.Sheet = None,
+) -> None:
+    """The shortest x that brings Ax nearest to y."""
+    results.require_form(
+        form, results.WORKED if steps else results.USUAL, "--steps" if steps else "lstsq"
+    )
+    A, y = matrices(
+        {"MATRIX": matrix, "RHS": rhs}, Dialect(decimal, separator, encoding, sheet), field
+    )
+    solution = None
+    if steps:
+        explanation = exactrls.explain(A, y, field=field, method=method, floats=floats)
+        results.emit_steps(explanation, form, output)
+        solution = explanation.solution
+    if solution is None:
+        solution = exactrls.lstsq(A, y, field=field, method=method, floats=floats)
+    if certificate is not None:
+        solution.certificate.save(certificate)
+    if not steps:
+        _show(solution, False, form, digits, output)
+
+
+def solve(
+    matrix: options.MatrixSource,
+    rhs: options.RhsSource,
+    certificate: options.CertificateFile = None,
+    field: options.FieldName = None,
+    method: options.Method = "auto",
+    floats: options.Floats = None,
+    form: options.Format = Form.text,
+    digits: options.Digits = None,
+    output: options.Output = None,
+    decimal: options.DecimalMark = None,
+    separator: options.Separator = None,
+    encoding: options.Encoding = None,
+    sheet: options.Sheet = None,
+) -> None:
+    """A solution of Ax = y in any field, or the proof that there is none."""
+    results.require_form(form, results.USUAL, "solve")
+    A, y = matrices(
+        {"MATRIX": matrix, "RHS": rhs}, Dialect(decimal, separator, encoding, sheet), field
+    )
+    try:
+        solution = exactrls.solve(A, y, field=field, method=method, floats=floats)
+    except exactrls.InconsistentSystemError as error:
+        if form is Form.json:
+            witness = unwrap(error.witness).T.texts()[0]
+            results.emit(form, output, json=lambda: {"x": None, "witness": witness})
+        raise
+    if certificate is not None:
+        solution.certificate.save(certificate)
+    _show(solution, True, form, digits, output)
+
+
+def _show(
+    solution: exactrls.Solution, exact: bool, form: Form, digits: int | None, output: str | None
+) -> None:
+    x = unwrap(solution.x)
+    results.emit(
+        form,
+        output,
+        text=lambda: _text(solution, exact, digits),
+        json=lambda: _document(solution),
+        csv=lambda: writing.csv_text(writing.matrix_cells(x, digits)),
+        latex=lambda: writing.matrix_latex(x, digits),
+    )
+
+
+def _rss(solution: exactrls.Solution) -> list[Any]:
+    rss = solution.rss
+    return unwrap(rss).entries() if isinstance(rss, exactrls.Vector) else [solution.field(rss)]
+
+
+def _document(solution: exactrls.Solution) -> dict[str, Any]:
+    x, field, single = unwrap(solution.x), solution.field, isinstance(solution.x, exactrls.Vector)
+    rss = list(map(field.format, _rss(solution)))
+    return {
+        "x": x.T.texts()[0] if single else x.texts(),
+        "rank": solution.rank,
+        "rss": rss[0] if single else rss,
+        "is_consistent": solution.is_consistent,
+        "nullspace": unwrap(solution.nullspace).texts(),
+    } | results.provenance(field, solution.certificate)
+
+
+def _text(solution: exactrls.Solution, exact: bool, digits: int | None) -> str:
+    x, field = unwrap(solution.x), solution.field
+    m, free = x.shape[0], x.shape[0] - solution.rank
+    kind = (
+        "Solution"
+        if solution.is_consistent
+        else "Least-squares solution"
+        if field.definite
+        else "A⁺y"
+    )
+    over = "" if field.describe()["kind"] == "rational" else f" over {field.name}"
+    lines = [
+        f"{kind} x{over}, rank {solution.rank} of {counted(m, 'column')}",
+        "",
+        *writing.matrix_text(x, digits),
+        "",
+    ]
+    rss = ", ".join(number_text(field, a, digits) for a in _rss(solution))
+    lines.append(
+        "Ax = y exactly."
+        if solution.is_consistent
+        else f"No x has Ax = y. Residual sum of squares: {rss}"
+    )
+    if free:
+        shortest = " This is the shortest." if field.definite else ""
+        lines.append(f"The solution is not unique: x + Nt fits as well, for any t.{shortest}")
+        if m * free <= _LARGEST_SHOWN:
+            lines += [
+                "The null space has the basis N:",
+                "",
+                *writing.matrix_text(unwrap(solution.nullspace), digits),
+            ]
+        else:
+            lines.append(f"The null space basis N is {m}×{free}; --format json has it.")
+    checked = (
+        "Ax = y"
+        if exact
+        else "the normal equations" + ", the least norm" * (free > 0 and field.definite)
+    )
+    return results.with_remarks(lines, solution.certificate, f"{checked}, and the rank")

@@ -1,0 +1,68 @@
+"""The arguments and options that commands share."""
+
+from enum import StrEnum
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from exactrls.limits import MAX_DIGITS
+
+
+class Form(StrEnum):
+    text = "text"
+    json = "json"
+    csv = "csv"
+    latex = "latex"
+    markdown = "markdown"
+    html = "html"
+
+
+def _reading(name: str, meaning: str) -> Any:
+    return Option(
+        metavar=name, help=meaning, rich_help_panel="Reading a file (detected by default)"
+    )
+
+
+MatrixSource = Annotated[
+    str,
+    Argument(metavar="MATRIX", help='A file, - for standard input, or text such as "1 2; 2 4".'),
+]
+RhsSource = Annotated[str, Argument(metavar="RHS", help="The right-hand side, given the same way.")]
+FieldName = Annotated[
+    str | None,
+    Option(
+        "--field",
+        metavar="NAME",
+        help="fraction, mpq, fmpq, QQ_I, GF(7), GF(4, hermitian), symbolic, …",
+    ),
+]
+Method = Annotated[
+    str, Option(metavar="NAME", help="auto, rank-greville, orthogonal, orthonormal or greville.")
+]
+Floats = Annotated[
+    str | None, Option(metavar="RULE", help="Read the floats of a .npy file as binary or decimal.")
+]
+Format = Annotated[
+    Form,
+    Option(
+        "--format",
+        metavar="FORM",
+        help="text, json, csv or latex; for worked steps also markdown or html.",
+    ),
+]
+Digits = Annotated[
+    int | None,
+    Option(min=1, max=MAX_DIGITS, metavar="N", help="Show decimals of N significant digits."),
+]
+Output = Annotated[str | None, Option(metavar="FILE", help="Write the result to this file.")]
+CertificateFile = Annotated[
+    str | None, Option("--certificate", metavar="FILE", help="Save the certificate.")
+]
+Steps = Annotated[bool, Option("--steps", help="Show the worked steps.")]
+Plot = Annotated[str | None, Option(metavar="FILE", help="Save a plot as .png, .svg or .pdf.")]
+DecimalMark = Annotated[str | None, _reading("MARK", "point or comma.")]
+Separator = Annotated[
+    str | None, _reading("SIGN", "comma, semicolon, tab, space or any character.")
+]
+Encoding = Annotated[str | None, _reading("NAME", "Such as utf-8 or cp1250.")]
+Sheet = Annotated[str | None, _reading("NAME", "A spreadsheet's sheet, by name or number.")]

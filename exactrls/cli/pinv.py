@@ -1,0 +1,64 @@
+"""exactrls pinv"""
+
+import exactrls
+from exactrls.cli import options, results
+from exactrls.cli.arguments import matrices
+from exactrls.cli.options import Form
+from exactrls.formats import writing
+from exactrls.formats.sources import Dialect
+from exactrls.matrix import unwrap
+
+
+def pinv(
+    matrix: options.MatrixSource,
+    certificate: options.CertificateFile = None,
+    steps: options.Steps = False,
+    field: options.FieldName = None,
+    method: options.Method = "auto",
+    floats: options.Floats = None,
+    form: options.Format = Form.text,
+    digits: options.Digits = None,
+    output: options.Output = None,
+    decimal: options.DecimalMark = None,
+    separator: options.Separator = None,
+    encoding: options.Encoding = None,
+    sheet: options.Sheet = None,
+) -> None:
+    """The Moore-Penrose pseudoinverse, checked against the four equations."""
+    results.require_form(
+        form, results.WORKED if steps else results.USUAL, "--steps" if steps else "pinv"
+    )
+    (A,) = matrices({"MATRIX": matrix}, Dialect(decimal, separator, encoding, sheet), field)
+    inverse = None
+    if steps:
+        explanation = exactrls.explain(A, field=field, method=method, floats=floats)
+        results.emit_steps(explanation, form, output)
+        inverse = explanation.pinv
+    if inverse is None:
+        inverse = exactrls.pinv(A, field=field, method=method, floats=floats)
+    if certificate is not None:
+        inverse.certificate.save(certificate)
+    if not steps:
+        _show(inverse, form, digits, output)
+
+
+def _show(
+    inverse: exactrls.Pseudoinverse, form: Form, digits: int | None, output: str | None
+) -> None:
+    X, proof = unwrap(inverse), inverse.certificate
+    over = "" if X.field.describe()["kind"] == "rational" else f" over {X.field.name}"
+    title = f"Pseudoinverse{over} ({X.shape[0]}×{X.shape[1]}), rank {inverse.rank}"
+    checked = "the four Penrose equations, and the rank"
+    results.emit(
+        form,
+        output,
+        text=lambda: results.with_remarks(
+            [title, "", *writing.matrix_text(X, digits)], proof, checked
+        ),
+        json=lambda: (
+            {"pinv": X.texts(), "rank": inverse.rank, "shape": X.shape}
+            | results.provenance(X.field, proof)
+        ),
+        csv=lambda: writing.csv_text(writing.matrix_cells(X, digits)),
+        latex=lambda: writing.matrix_latex(X, digits),
+    )

@@ -1,0 +1,50 @@
+"""Writing a command's result in the form that was asked for."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from exactrls.cli.options import Form
+from exactrls.errors import InputError
+from exactrls.files import json_text, write_atomically
+from exactrls.formats.writing import ROUNDED
+
+USUAL = (Form.text, Form.json, Form.csv, Form.latex)
+WORKED = (Form.text, Form.latex, Form.markdown, Form.html)
+
+
+def require_form(form: Form, allowed: Iterable[Form], what: str) -> None:
+    if form not in allowed:
+        raise InputError(f"{what} has no {form} form; choose from {', '.join(allowed)}")
+
+
+def emit(form: Form, output: str | None, **writers: Callable[[], Any]) -> None:
+    """Call the writer named by the form. The JSON one returns a dict, and the others text."""
+    result = writers[form]()
+    text = json_text(result) if form is Form.json else result.rstrip("\n") + "\n"
+    if output in (None, "-"):
+        sys.stdout.write(text)
+    else:
+        write_atomically(str(output), text)
+
+
+def emit_steps(explanation: Any, form: Form, output: str | None) -> None:
+    emit(form, output, **{name: getattr(explanation, f"to_{name}") for name in WORKED})
+
+
+def with_remarks(lines: list[str], certificate: Any, checked: str) -> str:
+    """The lines of a text result, then what it assumes and which checks it passed."""
+    rounded = [ROUNDED] if any("≈" in line for line in lines) else []
+    return "\n".join(
+        [*lines, "", *certificate.assumptions, f"Checked exactly: {checked}.", *rounded]
+    )
+
+
+def provenance(field: Any, certificate: Any) -> dict[str, Any]:
+    """The keys that let JSON be read back in its own field, and say where it holds."""
+    keys = {"field": field.describe()}
+    if field.symbolic:
+        keys["conditions"] = [field.format(field(factor)) for factor in certificate.conditions]
+    return keys

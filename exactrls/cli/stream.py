@@ -1,0 +1,175 @@
+"""exactrls stream"""
+
+import json
+import os
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO, Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from exactrls import InputError, NoPseudoinverseError, RecursiveLeastSquares
+from exactrls.cli import options, results
+from exactrls.cli.options import Form
+from exactrls.cli.running import note
+from exactrls.display import number_text
+from exactrls.errors import printable
+from exactrls.fields.lookup import allows_symbols, named_field
+from exactrls.fields.rational import Rationals
+from exactrls.formats import writing
+from exactrls.formats.sources import Dialect, label_of, opened
+from exactrls.inputs import Cells, read
+from exactrls.inputs.cells import counted
+from exactrls.matrix import unwrap, wrap
+from exactrls.progress import reporting_to
+from exactrls.solvers.methods import checked_method
+
+
+def stream(
+    table: Annotated[str, Argument(help="A file or a pipe. The last column is the target.")] = "-",
+    window: Annotated[
+        int | None, Option(min=1, metavar="N", help="Use only the last N rows.")
+    ] = None,
+    state: Annotated[
+        str | None, Option(metavar="FILE", help="Resume from this file, and save to it at the end.")
+    ] = None,
+    forget_rows: Annotated[
+        bool,
+        Option("--forget-rows", help="Keep no rows in a new state file, so that it stays small."),
+    ] = False,
+    field: options.FieldName = None,
+    method: options.Method = "auto",
+    form: options.Format = Form.text,
+    digits: options.Digits = None,
+    output: options.Output = None,
+    decimal: options.DecimalMark = None,
+    separator: options.Separator = None,
+    encoding: options.Encoding = None,
+    sheet: options.Sheet = None,
+) -> None:
+    """Update the solution a row at a time, and print it after each."""
+    from exactrls.formats.reading import has_letters
+    from exactrls.formats.streams import stream_rows
+
+    results.require_form(form, results.USUAL, "stream")
+    dialect, method = Dialect(decimal, separator, encoding, sheet), checked_method(method)
+    model = _resumed(state, field, method, window)
+    if forget_rows and window:
+        raise InputError("--window needs the rows, so it cannot go with --forget-rows")
+    keep_rows = bool(window or (state and not forget_rows) or method == "greville")
+    letters = has_letters(field if model is None else model.field)
+    with opened(table) as source, _target(output) as target, _Interrupts() as interrupts:
+        try:
+            for cells in stream_rows(source, label_of(table), dialect, letters, note):
+                with interrupts.held(), reporting_to(None):
+                    if model is None:
+                        named = None if allows_symbols(field) else field
+                        model = RecursiveLeastSquares(
+                            cells.shape[1] - 1, keep_rows=keep_rows, field=named, method=method
+                        )
+                    _take(model, cells, field)
+                    while window and model.n_rows > window:
+                        model.remove_oldest()
+                print(_line(model, form, digits), file=target, flush=True)
+        finally:
+            with interrupts.held():
+                if state is not None and model is not None:
+                    model.save(state)
+    if model is None:
+        raise InputError(f"{label_of(table)} has no rows")
+
+
+def _resumed(
+    state: str | None, field: str | None, method: str, window: int | None
+) -> RecursiveLeastSquares | None:
+    chosen = named_field(field)
+    if state is None or not os.path.lexists(state):
+        if state is not None and not os.access(os.path.dirname(state) or ".", os.W_OK):
+            raise InputError(f"{printable(state)}: cannot write in its folder")
+        return None
+    model, name = RecursiveLeastSquares.load(state), printable(state)
+    rational = isinstance(chosen, Rationals) and isinstance(model.field, Rationals)
+    if chosen not in (None, model.field) and not rational:
+        raise InputError(f"{name} holds a model over {model.field.name}, not {field}")
+    if method not in ("auto", model.method):
+        raise InputError(f"{name} holds a model with the method {model.method}, not {method}")
+    if window and not model.keep_rows:
+        raise InputError(f"{name} holds no rows, and --window needs them")
+    return model
+
+
+def _take(model: RecursiveLeastSquares, cells: Cells, field: str | None) -> None:
+    m = cells.shape[1] - 1
+    if m == 0 or m != model.n_columns:
+        found = (
+            f"{cells.place(0).rpartition(', column')[0]} has {counted(m + 1, 'entry', 'entries')}"
+        )
+        raise InputError(f"{found}, but a row and its target need {max(model.n_columns, 1) + 1}")
+    (block,) = read([cells], model.field if model.n_rows else field)
+    target = block.take(None, [m])
+    model.add(wrap(block.take(None, range(m))), Cells("y", (1, 1), target, "scalar", block.field))
+
+
+def _line(model: RecursiveLeastSquares, form: Form, digits: int | None) -> str:
+    try:
+        x: Any = unwrap(model.x).T
+    except NoPseudoinverseError:
+        x = None
+    if form is Form.json:
+        return json.dumps({"n_rows": model.n_rows, "rank": model.rank, "x": x and x.texts()[0]})
+    if form is Form.csv:
+        cells = [""] * model.n_columns if x is None else writing.matrix_cells(x, digits)[0]
+        return writing.csv_text([[str(model.n_rows), str(model.rank), *cells]]).rstrip("\n")
+    if form is Form.latex:
+        shown = "--" if x is None else f"${writing.matrix_latex(x, digits)}$"
+        return rf"{model.n_rows} & {model.rank} & {shown} \\"
+    shown = (
+        "no pseudoinverse"
+        if x is None
+        else "x = " + "  ".join(number_text(x.field, a, digits) for a in x.entries())
+    )
+    return f"{counted(model.n_rows, 'row')}, rank {model.rank}: {shown}"
+
+
+@contextmanager
+def _target(output: str | None) -> Iterator[IO[str]]:
+    if output in (None, "-"):
+        yield sys.stdout
+    else:
+        with open(str(output), "w", encoding="utf-8") as file:
+            yield file
+
+
+class _Interrupts:
+    """Ctrl-C and SIGTERM end the stream between rows, so that the saved state is a whole one."""
+
+    _SIGNALS = signal.SIGINT, signal.SIGTERM
+
+    def __enter__(self) -> "_Interrupts":
+        self._holding, self._pending = False, 0
+        self._previous = [signal.signal(number, self._handle) for number in self._SIGNALS]
+        return self
+
+    def __exit__(self, *failure: object) -> None:
+        for number, handler in zip(self._SIGNALS, self._previous, strict=True):
+            signal.signal(number, handler)
+
+    def _handle(self, number: int, frame: object) -> None:
+        self._pending = number
+        if not self._holding:
+            self._stop()
+
+    def _stop(self) -> None:
+        number, self._pending, self._holding = self._pending, 0, True
+        raise typer.Exit(128 + number)
+
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        self._holding = True
+        yield
+        self._holding = False
+        if self._pending:
+            self._stop()
