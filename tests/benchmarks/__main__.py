@@ -1,0 +1,30 @@
+"""Run the benchmarks, check that the answers agree, and print the tables."""
+
+import argparse
+import sys
+
+from tests.benchmarks import exact_peers, float_peers, memory, scaling
+
+ALL = {f.__name__: f for module in (exact_peers, float_peers, memory) for f in module.BENCHMARKS}
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="python -m tests.benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", help=f"some of {', '.join(ALL)} and scaling")
+    parser.add_argument("--plot", metavar="FILE", help="save the scaling plot")
+    arguments = parser.parse_args()
+    names, missed = arguments.names or [*ALL, "scaling"], 0
+    if unknown := set(names) - {*ALL, "scaling"}:
+        parser.error(f"no benchmark is called {unknown.pop()}")
+    print("| Work | Peer | Ours | Peer's | Peer's ÷ ours | Target |\n|---|---|--:|--:|--:|--:|")
+    for name in filter(ALL.__contains__, names):
+        for result in ALL[name]():
+            print(result.row(), flush=True)
+            missed += not result.met
+    if "scaling" in names:
+        scaling.run(arguments.plot)
+    return 1 if missed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
