@@ -12,12 +12,11 @@ import flint
 from exactrls import display
 from exactrls.errors import InputError
 from exactrls.fields import Field
-from exactrls.fields.numbers import to_fmpq
 from exactrls.fields.prime import PrimeField
-from exactrls.fields.rational import Rationals
 from exactrls.inputs import Cells, gather, gather_matrix, gather_scalar, read
 from exactrls.inputs.cells import Form
 from exactrls.kernels import Block
+from exactrls.kernels.rational import RationalBlock
 
 _RATIONAL = re.compile("[-/0-9]+")
 
@@ -135,9 +134,9 @@ class _Array:
 
     def to_flint(self) -> Any:
         """An `fmpq_mat`, an `nmod_mat` or an `fmpz_mod_mat`. A vector becomes a column."""
+        if isinstance(self._block, RationalBlock):
+            return flint.fmpq_mat(self._block.numerators) / self._block.denominator
         field, shape, entries = self.field, self._block.shape, self._block.entries()
-        if isinstance(field, Rationals):
-            return flint.fmpq_mat(*shape, list(map(to_fmpq, entries)))
         if not isinstance(field, PrimeField):
             raise InputError(f"FLINT has no matrix type for {field.name}")
         if field.p < 2**64:

@@ -36,18 +36,18 @@ def penrose(A: Block, X: Block, factors: tuple[Block, Block] | None = None) -> P
     if A.shape[0] < A.shape[1]:
         first, second, third, fourth = penrose(A.H, X.H).equations
         return PenroseCheck((first, second, fourth, third))
-    XA = X @ A
-    fourth = XA.H == XA
     # A*AX = A* is equations 1 and 3 together, in any field. Multiply it by X* on the left:
     # (AX)*AX = (AX)*, so AX is Hermitian, and then AXA = (A*AX)* = A. The converse is direct.
-    if (A.H @ A) @ X == A.H:
-        first = third = True
-    else:
+    first = third = (A.H @ A) @ X == A.H
+    # Given equation 1, X = A*Z is the other two. For (XA)*X = (AXA)*Z = X, so (XA)*XA = XA.
+    # That makes XA Hermitian, and then (XA)*X = X says XAX = X.
+    if first and factors is not None and factors[0].H @ factors[1] == X:
+        return PenroseCheck((True, True, True, True))
+    XA = (X @ A).reduced()
+    if not first:
         first, AX = A @ XA == A, A @ X
         third = AX.H == AX
-    # With equations 1 and 4, XA·A* = (AXA)* = A*. So X = A*Y gives XAX = X.
-    witnessed = factors is not None and first and fourth and factors[0].H @ factors[1] == X
-    return PenroseCheck((first, witnessed or XA.reduced() @ X == X, third, fourth))
+    return PenroseCheck((first, XA @ X == X, third, XA.H == XA))
 
 
 def require(holds: bool, condition: str) -> None:

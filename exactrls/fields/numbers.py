@@ -30,22 +30,39 @@ class Complex(NamedTuple):
         return str(complex(self.real, self.imag)).strip("()")
 
 
-class _LowestTerms:
-    """Carries a reduced pair into Fraction, which trusts a Rational and skips its own gcd."""
-
-    __slots__ = ("denominator", "numerator")
-
-    def __init__(self, numerator: int, denominator: int) -> None:
-        self.numerator = numerator
-        self.denominator = denominator
+_KNOWN_LAYOUT = getattr(Fraction, "__slots__", None) == ("_numerator", "_denominator")
 
 
-numbers.Rational.register(_LowestTerms)
+def coprime_fraction(numerator: int, denominator: int) -> Fraction:
+    """The Fraction for a pair in lowest terms, without the gcd that its constructor repeats.
+
+    Each Python has another private way to ask for that, but the two slots are the same in all.
+    """
+    if not _KNOWN_LAYOUT:
+        return Fraction(numerator, denominator)
+    fraction: Any = object.__new__(Fraction)
+    fraction._numerator, fraction._denominator = numerator, denominator
+    return fraction
 
 
 def to_fraction(value: fmpq) -> Fraction:
     """FLINT's rational as Python's."""
-    return Fraction(_LowestTerms(int(value.p), int(value.q)))  # type: ignore[call-overload]
+    return coprime_fraction(int(value.p), int(value.q))
+
+
+def lowest_terms(numerators: list[fmpz], denominator: fmpz) -> list[tuple[fmpz, fmpz]]:
+    """Each numerator and the denominator with their common factor taken out.
+
+    gcd(a, d) divides both d and the product of all the nonzero numerators, so it is gcd(a, g) for
+    the gcd g of those two. A product modulo d is far cheaper than a gcd, and g is seldom long.
+    """
+    product = fmpz(1)
+    for a in filter(None, numerators):
+        product = product * a % denominator
+    shared = product.gcd(denominator)
+    factors = [shared.gcd(a) if a else denominator for a in numerators]
+    bottoms = {factor: denominator // factor for factor in set(factors)}
+    return [(a // g, bottoms[g]) for a, g in zip(numerators, factors, strict=True)]
 
 
 def parse_integer(digits: str) -> int:

@@ -153,6 +153,10 @@ class Block(ABC):
         """An equal block, stored compactly. Call it on a result that is fed back into itself."""
         return self
 
+    def compact(self) -> Block:
+        """`reduced`, if that is cheap."""
+        return self
+
     def is_zero(self) -> bool:
         return all(a == self.field.zero for a in self.entries())
 

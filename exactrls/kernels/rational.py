@@ -7,15 +7,17 @@ Large ones move to NumPy digits, where products run on BLAS, and stay there unti
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import cached_property, reduce
+from itertools import starmap
 from typing import TYPE_CHECKING, Any
 
-from flint import fmpq, fmpz, fmpz_mat
+from flint import fmpq, fmpz, fmpz_mat, nmod_mat
+from flint.utils.flint_exceptions import DomainError
 
 from exactrls.fields import Element
-from exactrls.fields.numbers import to_float, to_fmpq
-from exactrls.fields.rational import Rationals
+from exactrls.fields.numbers import coprime_fraction, lowest_terms, to_float, to_fmpq
+from exactrls.fields.rational import Fractions, Rationals
 from exactrls.kernels.block import Block, Indices, Pivots, Shape
 from exactrls.limits import check_shape
 
@@ -28,7 +30,7 @@ LARGE_PRODUCT = 100_000  # Multiplications in a product.
 LARGE_SOLVE = 24  # Rows and right-hand sides of a system.
 _FEW_PLANES = 16  # With more digits than this in both factors, FLINT's own product wins.
 
-_ONE = fmpz(1)
+_ONE, _PRIME = fmpz(1), 2**61 - 1
 
 
 class RationalBlock(Block):
@@ -88,15 +90,24 @@ class RationalBlock(Block):
     def size(self) -> int:
         return self.shape[0] * self.shape[1]
 
-    def fmpq_entries(self) -> list[fmpq]:
-        denominator = self.denominator
-        return [fmpq(a, denominator) for a in self.numerators.entries()]
+    def _pairs(self, convert: Callable[[fmpz], Any]) -> list[tuple[Any, Any]]:
+        """The entries in lowest terms. They share a few denominators, each converted once."""
+        if self.denominator == 1:
+            one = convert(_ONE)
+            return [(convert(a), one) for a in self.numerators.entries()]
+        block = self.reduced()
+        pairs = lowest_terms(block.numerators.entries(), block.denominator)
+        bottoms = {key: convert(d) for key, d in {id(d): d for _, d in pairs}.items()}
+        return [(convert(a), bottoms[id(d)]) for a, d in pairs]
 
     def entries(self) -> list[Element]:
-        return list(map(self.field.from_fmpq, self.fmpq_entries()))
+        if isinstance(self.field, Fractions):
+            return list(starmap(coprime_fraction, self._pairs(int)))
+        denominator = self.denominator  # The other types insist on their own gcd.
+        return [self.field.from_fmpq(fmpq(a, denominator)) for a in self.numerators.entries()]
 
     def texts(self) -> list[list[str]]:
-        (n, m), texts = self.shape, list(map(str, self.fmpq_entries()))
+        (n, m), texts = self.shape, [a if d == "1" else f"{a}/{d}" for a, d in self._pairs(str)]
         return [texts[i * m : (i + 1) * m] for i in range(n)]
 
     def numbers(self) -> list[Any]:
@@ -205,16 +216,20 @@ class RationalBlock(Block):
         return self.field.from_fmpq(fmpq(sum(diagonal), self.denominator))
 
     def reduced(self) -> RationalBlock:
-        common = self.denominator
-        if common == 1:
-            return self
-        entries = self.numerators.entries()
-        for a in entries:
-            common = common.gcd(a)
+        (n, m), common, numerators = self.shape, self.denominator, self.numerators
+        # A few entries nearly always show the common factor, and FLINT's exact division tests it.
+        for k in range(min(self.size, 12)):
+            common = common.gcd(numerators[k * 7 % n, k * 11 % m])
             if common == 1:
                 return self
-        numerators = fmpz_mat(*self.shape, [a // common for a in entries])
-        return self._with(numerators, self.denominator // common)
+        try:
+            return self._with(numerators / common, self.denominator // common)
+        except DomainError:
+            common = reduce(fmpz.gcd, numerators.entries(), common)
+            return self._with(numerators / common, self.denominator // common)
+
+    def compact(self) -> Block:
+        return self if self.in_digits or self.size < 50 else self.reduced()
 
     def is_zero(self) -> bool:
         return not self.digits.any() if self.in_digits else self.numerators.is_zero()
@@ -231,20 +246,23 @@ class RationalBlock(Block):
     def echelon(self) -> tuple[list[int], Block]:
         m = self.shape[1]
         reduced, denominator, rank = self.numerators.rref()
-        columns, j = [], 0
-        for i in range(rank):
-            while reduced[i, j] == 0:
-                j += 1
-            columns.append(j)
+        columns = _leading(reduced, rank)
         rows = fmpz_mat(rank, m, reduced.entries()[: rank * m])
         return columns, self._with(-rows if denominator < 0 else rows, abs(denominator))
 
     def find_pivots(self) -> Pivots:
-        if self.size < max(LARGE, 1):
-            return super().find_pivots()
-        from exactrls.kernels.rank import proved_pivots
+        if self.size >= max(LARGE, 1):
+            from exactrls.kernels.rank import proved_pivots
 
-        return proved_pivots(self._with(self.digits, _ONE))
+            return proved_pivots(self._with(self.digits, _ONE))
+        reduced, _, rank = self.numerators.rref()
+        columns = _leading(reduced, rank)
+        if rank == self.shape[0]:
+            return Pivots(list(range(rank)), columns)
+        # The rank is known, so rows that reach it modulo a prime are proved to be independent.
+        left = self.take(None, columns).numerators.transpose()
+        residues, found = nmod_mat(left, _PRIME).rref()
+        return Pivots(_leading(residues if found == rank else left.rref()[0], rank), columns)
 
     def solve(self, rhs: RationalBlock) -> RationalBlock:
         n, k = rhs.shape
@@ -269,6 +287,16 @@ class RationalBlock(Block):
     def __reduce__(self) -> tuple[Any, ...]:
         numerators = list(map(int, self.numerators.entries()))
         return _restore, (self.field, self.shape, numerators, int(self.denominator))
+
+
+def _leading(echelon: Any, rank: int) -> list[int]:
+    """The pivot columns of a FLINT matrix in echelon form."""
+    columns, j = [], 0
+    for i in range(rank):
+        while echelon[i, j] == 0:
+            j += 1
+        columns.append(j)
+    return columns
 
 
 def _restore(field: Rationals, shape: Shape, numerators: list[int], denominator: int) -> Block:

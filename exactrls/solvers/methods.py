@@ -49,7 +49,9 @@ def pseudoinverse(A: Block, method: str) -> tuple[Block, int, Block | None]:
         return _times(right, inverse), A.rank, None
     if right is None:
         return inverse @ left, A.rank, None
-    return (right @ inverse) @ left, A.rank, inverse @ left
+    # Each factor cancels a determinant from the inverse, which shortens all that follows.
+    combination = (inverse @ left).compact()
+    return (right @ combination).compact(), A.rank, combination
 
 
 def solution(data: Rows | Normal, prior: Block | None, method: str) -> tuple[Block, int]:

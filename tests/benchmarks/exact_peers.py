@@ -32,8 +32,13 @@ def rational():
     peer, build = "textbook formula on `fmpq_mat`, unchecked", flint.fmpq_mat
     work = "`pinv`, 300×200, rank 100"
     yield race(work, peer, lambda: xr.pinv(A), lambda: textbook(build(A), build), same_as_flint, 2.5)
-    ours = lambda: xr.pinv(A).to_flint()  # noqa: E731
-    yield race(f"{work}, every entry in lowest terms", peer, ours, lambda: textbook(build(A), build), eq)
+    yield race(
+        "`pinv(...).tolist()`, 300×200, rank 100",
+        peer,
+        lambda: xr.pinv(A).tolist(),
+        lambda: textbook(build(A), build),
+        lambda ours, theirs: xr.Matrix(ours) == xr.Matrix(theirs),
+    )
     small = low_rank(4, 3, 2).tolist()
     yield race("`pinv`, 4×3", peer, lambda: xr.pinv(small), lambda: textbook(build(small), build), same_as_flint)
 

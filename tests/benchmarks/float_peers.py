@@ -1,5 +1,6 @@
 """Against LAPACK, pandas and statsmodels, and what an audit costs."""
 
+import compileall
 import json
 import tempfile
 from fractions import Fraction
@@ -97,6 +98,7 @@ def regression():
 
 
 def start_up():
+    compileall.compile_dir(Path(xr.__file__).parent, quiet=1)  # As pip does when it installs.
     (library, command, peer), (_, printed, _) = median_times(
         lambda: python("import exactrls"),
         lambda: python(COMMAND, "pinv", "1 2; 2 4"),
