@@ -6,8 +6,6 @@ from exactrls.audit.inverse import audit_pinv
 from exactrls.audit.report import Audit
 from exactrls.audit.solution import audit_lstsq
 
-__all__ = ["assert_lstsq", "assert_pinv"]
-
 
 def assert_pinv(A: Any, X: Any, *, rtol: float | None = None, digits: float = 0) -> Audit:
     """Raise AssertionError if X is a wrong pseudoinverse of A, or has fewer correct digits.
