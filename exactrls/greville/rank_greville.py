@@ -43,7 +43,7 @@ class RankGreville(Recursion):
         projection = self.basis.H @ coordinates
         rejection = row - projection  # 3
         if not rejection.is_zero():  # 4: the exact test, with no eps
-            gain = rejection / dot(rejection, rejection)  # 5
+            gain, zeta = rejection / dot(rejection, rejection), None  # 5
             state = self.extended(row, coordinates, rejection, gain, variance)  # 6, 7, 8
         else:  # 9
             zeta = self.inverse_gram @ coordinates  # 10
@@ -52,7 +52,7 @@ class RankGreville(Recursion):
             state = replace(self, inverse_gram=self.inverse_gram - zeta @ (zeta.H / divisor))  # 12
         prior_residual = target - row.H @ self.x
         state = replace(state, x=self.x + gain @ prior_residual)  # 14
-        return state, Update(coordinates, projection, rejection, gain, prior_residual)
+        return state, Update(coordinates, projection, rejection, gain, prior_residual, zeta)
 
     def coordinates(self, row: Block) -> Block:
         """C̃Γ."""

@@ -20,6 +20,7 @@ class Update:
     rejection: Block  # Γ_rej
     gain: Block  # K
     prior_residual: Block  # y − Γ*X, before the update
+    zeta: Block | None = None  # ζ, for a dependent row of rank-Greville
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from exactrls.matrix import Matrix, Vector, unwrap
 from exactrls.solvers.inverses import pinv
 from exactrls.teaching.explanation import Explanation, explain
 from exactrls.teaching.forms import Handout
-from exactrls.teaching.outline import Equation, Part, Sentence
+from exactrls.teaching.outline import GAP, Equation, Part, Sentence
 
 Choice = Callable[[Sequence[int]], int]
 _TIDY, _SMALL = 100, 4  # Up to 4×4, the answer's common denominator is at most 100.
@@ -45,7 +45,7 @@ class Exercise(Handout):
         task = "Find the rank of $A$, its pseudoinverse $A⁺$, and the shortest $x$ that brings $Ax$ nearest to $y$."
         return [
             Sentence(task, True),
-            Equation(("A =", unwrap(self.matrix), "y =", unwrap(self.rhs))),
+            Equation(("A =", unwrap(self.matrix), GAP + "y =", unwrap(self.rhs))),
         ]
 
 

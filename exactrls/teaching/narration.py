@@ -11,6 +11,7 @@ from exactrls.kernels import Block
 from exactrls.matrix import Vector, unwrap, wrap
 from exactrls.solvers.inverses import rank_factorization
 from exactrls.teaching.outline import (
+    GAP,
     MOST_COLUMNS,
     MOST_ROWS,
     Equation,
@@ -70,7 +71,7 @@ def _problem(recording: Recording) -> Iterator[Part]:
     A, y = recording.matrix, recording.rhs
     (n, m), field = A.shape, A.field
     yield Heading("The problem")
-    yield Equation(("A =", A) if y is None else ("A =", A, "y =", y))
+    yield Equation(("A =", A) if y is None else ("A =", A, GAP + "y =", y))
     if field.describe()["kind"] != "rational":
         yield Sentence(" ".join([f"The field is {field.name}.", *field.notes()]))
     if n > MOST_ROWS or m > MOST_COLUMNS:
@@ -78,7 +79,7 @@ def _problem(recording: Recording) -> Iterator[Part]:
     star = (
         "conjugate transpose" if A.conjugate() != A or (y and y.conjugate() != y) else "transpose"
     )
-    zeta = "" if recording.method == "greville" else " Below, $A = BC$ and $ζ = (B*B)⁻¹γ$."
+    zeta = "" if recording.method == "greville" else " The rows so far have $A = BC$."
     dual = (
         " The dual basis is $C̃ = (CC*)⁻¹C$."
         if recording.method in ("rank-greville", "orthogonal")
@@ -94,8 +95,7 @@ def _row(recording: Recording, step: WorkedStep) -> Iterator[Part]:
     yield Heading(f"Row {step.number}")
     yield Equation(("Γ =", Listed(unwrap(step.row).conjugate())), "row")
     if step.coordinates is not None and len(step.coordinates):
-        coordinates, scales = unwrap(step.coordinates), _scales(recording)
-        coordinates = coordinates if scales is None else _with_roots(coordinates, scales, -1)
+        coordinates = _with_roots(unwrap(step.coordinates), _scales(recording), -1)
         yield Equation(
             ("β =" if recording.method == "greville" else "γ =", Listed(coordinates)), "coordinates"
         )
@@ -107,6 +107,9 @@ def _row(recording: Recording, step: WorkedStep) -> Iterator[Part]:
         if step.rejection is not None
         else f"By elimination, {step.decision}."
     )
+    if step.zeta is not None and len(step.zeta):
+        zeta = _with_roots(unwrap(step.zeta), _scales(recording), 1)
+        yield Equation(("ζ = (B*B)⁻¹γ =", Listed(zeta)), "weights")
     if step.gain is not None:
         formula = "K = Γ_rej/(Γ_rej*Γ_rej)" if step.independent else _GAINS[recording.method]
         yield Equation((f"{formula} =", Listed(unwrap(step.gain))), "gain")
@@ -142,7 +145,9 @@ def _scales(recording: Recording) -> Block | None:
     return state.dual if isinstance(state, Orthonormal) and numbers else None
 
 
-def _with_roots(block: Block, scales: Block, power: int) -> Block:
+def _with_roots(block: Block, scales: Block | None, power: int) -> Block:
+    if scales is None:
+        return block
     from exactrls.teaching.surds import with_roots
 
     return with_roots(block, scales, power)
@@ -153,8 +158,7 @@ def _factorization(recording: Recording) -> Iterator[Part]:
     yield Heading("The rank factorization")
     if last.factors is not None:
         B, C = last.factors.left, state.basis  # type: ignore[union-attr]
-        if (scales := _scales(recording)) is not None:
-            B, C = _with_roots(B.T, scales, -1).T, _with_roots(C, scales, 1)
+        B, C = _with_roots(B.T, _scales(recording), -1).T, _with_roots(C, _scales(recording), 1)
     else:
         B, C = map(unwrap, rank_factorization(wrap(A)))
     yield _say(

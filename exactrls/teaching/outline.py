@@ -41,5 +41,8 @@ class Equation:
 
 Part = Heading | Sentence | Equation
 
+GAP = "\u2003"
+"""A wide space, between two equations on one line."""
+
 MOST_ROWS, MOST_COLUMNS = 10, 8
 """How much of a matrix is shown."""

@@ -35,6 +35,7 @@ class WorkedStep:
     coordinates: Vector | None = None
     projection: Vector | None = None
     rejection: Vector | None = None
+    zeta: Vector | None = None
     gain: Vector | None = None
     prior_residual: Any = None
     x: Vector | Matrix | None = None
@@ -90,8 +91,9 @@ def _step(
         details["x"] = wrap(as_fast(now.state.x), vector)
     if update is not None:
         status = "updated"
-        for name in "coordinates", "projection", "rejection", "gain":
-            details[name] = wrap(as_fast(getattr(update, name)), True)
+        for name in "coordinates", "projection", "rejection", "zeta", "gain":
+            if (block := getattr(update, name)) is not None:
+                details[name] = wrap(as_fast(block), True)
         if vector is not None:
             residual = wrap(as_fast(update.prior_residual).T, True)
             details["prior_residual"] = residual[0] if vector else residual

@@ -9,7 +9,7 @@ from exactrls import display
 from exactrls.errors import printable
 from exactrls.fields import Element, Field
 from exactrls.kernels import Block
-from exactrls.teaching.outline import MOST_COLUMNS, MOST_ROWS, Equation, Heading, Listed, Part
+from exactrls.teaching.outline import GAP, MOST_COLUMNS, MOST_ROWS, Equation, Heading, Listed, Part
 
 WIDTH = 80
 _ROOM = WIDTH - 8
@@ -50,7 +50,7 @@ def _equation(equation: Equation) -> list[str]:
     bands: list[list[list[str]]] = [[[equation.label]] if equation.label else []]
     waiting: list[list[str]] = []  # A sign stays with the matrix after it.
     for k, piece in enumerate(equation.pieces):
-        waiting.append(_matrix(piece) if isinstance(piece, Block) else [str(piece)])
+        waiting.append(_matrix(piece) if isinstance(piece, Block) else [str(piece).replace(GAP, "   ")])
         if isinstance(piece, Block) or k == len(equation.pieces) - 1:
             if bands[-1] and sum(len(box[0]) + 1 for box in bands[-1] + waiting) > WIDTH - 1:
                 bands.append([])

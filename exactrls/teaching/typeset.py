@@ -9,6 +9,7 @@ from exactrls import display
 from exactrls.escaping import escape_latex, escape_markdown
 from exactrls.kernels import Block
 from exactrls.teaching.outline import (
+    GAP,
     MOST_COLUMNS,
     MOST_ROWS,
     Equation,
@@ -21,7 +22,7 @@ from exactrls.teaching.outline import (
 _SIGNS = {
     "C̃": r"\tilde{C}", "⁻¹": "^{-1}", "⁺": "^{+}", "*": "^{*}", "−": "-", "·": r"\cdot ",
     "←": r"\leftarrow ", "≠": r"\neq ", "Γ": r"\Gamma ", "γ": r"\gamma ", "ζ": r"\zeta ",
-    "α": r"\alpha ", "β": r"\beta ",
+    "α": r"\alpha ", "β": r"\beta ", GAP: r"\qquad ",
 }  # fmt: skip
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=2.5cm]{geometry}
