@@ -17,11 +17,11 @@ _LATEX = {character: "\\" + character for character in "#$%&_{}"} | {
     '"': r'\texttt{"}',
     "…": r"\dots{}",
 }
-_MATH = dict(zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ", [
-    *[r"\alpha", r"\beta", r"\gamma", r"\delta", r"\epsilon", r"\zeta", r"\eta", r"\theta", r"\iota", r"\kappa", r"\lambda", r"\mu"],
-    *[r"\nu", r"\xi", r"\pi", r"\rho", r"\sigma", r"\tau", r"\upsilon", r"\phi", r"\chi", r"\psi", r"\omega", r"\Gamma", r"\Delta"],
-    *[r"\Theta", r"\Lambda", r"\Xi", r"\Pi", r"\Sigma", r"\Upsilon", r"\Phi", r"\Psi", r"\Omega"],
-], strict=True)) | {
+_MATH = {
+    letter: "\\" + (name.lower() if letter.islower() else name.title())
+    for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"
+    for name in [unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")]
+} | {
     "≠": r"\neq", "≈": r"\approx", "−": "-", "·": r"\cdot", "×": r"\times", "⁺": "{}^{+}",
     "²": "{}^{2}", "³": "{}^{3}", "°": r"{}^{\circ}", "±": r"\pm", "µ": r"\mu",
 }  # fmt: skip

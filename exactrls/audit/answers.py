@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import cmath
 import math
-import numbers
 import re
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -41,11 +41,15 @@ class Precision:
     @property
     def accurate(self) -> float:
         """The relative error up to which an answer is accurate."""
-        return min(256 * self.eps, self.eps**0.8)
+        return max(min(256 * self.machine, self.machine**0.8), 4 * self.eps if self.printed else 0)
 
     def stable(self, size: int) -> float:
         """The backward error that a stable method may leave on a problem of this size."""
-        return min(max(256, 16 * math.sqrt(size)) * self.eps, self.eps**0.6)
+        computing = min(max(256, 16 * math.sqrt(size)) * self.machine, self.machine**0.6)
+        if self.printed is None:
+            return computing
+        # Printing rounds just once. But up to 9 digits may be all that a float32 result had.
+        return max(computing, 8 * self.eps, 2e-6 if self.printed <= 9 else 0)
 
 
 @dataclass(frozen=True)
@@ -99,7 +103,7 @@ def _precision(values: list[Any], option: Any) -> Precision:
 def _spread(texts: list[str]) -> float:
     """With a fixed number of decimals, small entries carry the largest one's rounding error."""
     try:
-        sizes = [abs(value) for value in map(plain, texts) if isinstance(value, numbers.Rational)]
+        sizes = [abs(value) for value in map(plain, texts) if isinstance(value, int | Fraction)]
     except InputError:  # It will be refused with its place.
         return 1
     largest = max(sizes, default=0)

@@ -57,7 +57,7 @@ def audit_pinv(
             Finding(WRONG, f"It has NaN or infinity, first at {answer.not_finite}.", math.inf),
             math.inf,
         )
-        relative = (math.inf,) * 4
+        relative: tuple[float, ...] = (math.inf,) * 4
     else:
         finding = _judged(subject, candidate, error, [sizes.root(top) for top, _ in residuals])
         relative = tuple(sizes.relative_root(*pair) for pair in residuals)

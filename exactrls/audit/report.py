@@ -119,7 +119,8 @@ class Audit:
             ["relative error", f"{self.relative_error:.1e}"],
             [
                 "rank",
-                f"{self.rank} exactly, {self.decimal_rank} as decimals, {self.numerical_rank} at rtol = {self.rtol:.1e}",
+                f"{self.rank} exactly, {self.decimal_rank} as decimals, "
+                f"{self.numerical_rank} at rtol = {self.rtol:.1e}",
             ],
             ["condition number", f"{self.condition_number:.3g}"],
         ]

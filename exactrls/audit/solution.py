@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -105,7 +106,8 @@ def _triangle(a: Array, b: Array) -> Array:
     """R of the QR factorization of (a b), from runs of rows that fit in the cache."""
     step = max(2048, 4 * (a.shape[1] + b.shape[1]))
     runs = (np.hstack([a[i : i + step], b[i : i + step]]) for i in range(0, len(a), step))
-    return np.linalg.qr(np.vstack([np.linalg.qr(run, mode="r") for run in runs]), mode="r")
+    triangle: Any = partial(np.linalg.qr, mode="r")
+    return triangle(np.vstack(list(map(triangle, runs))))
 
 
 def _condition(data: Rows | Normal) -> float:
@@ -195,10 +197,8 @@ class _Column:
         gaps = np.linalg.norm(references - array * (float(scale / unit) if length else 0), axis=0)
         # Where y has no part along a singular vector, two ranks tie. Prefer what rtol gives.
         noise = subject.precision.eps * float(length / unit)
-        tied = np.flatnonzero(gaps <= 2 * gaps.min() + noise) + 1
-        kept = int(
-            min(tied, key=lambda k: (not subject.may_cut(k), abs(k - subject.numerical_rank)))
-        )
+        tied = (np.flatnonzero(gaps <= 2 * gaps.min() + noise) + 1).tolist()
+        kept = min(tied, key=lambda k: (not subject.may_cut(k), abs(k - subject.numerical_rank)))
         gap, reference = unit * float(gaps[kept - 1]), references[:, kept - 1 : kept]
         allowed = subject.stable * self._error_scale(subject.sensitivity(kept), length)
         if gap > min(allowed, (length + self.unit) / 2) or gap > sizes.norm(self.x - self.truth):

@@ -34,7 +34,7 @@ class Finding:
 
 
 def require_numbers(field: Field) -> None:
-    if field.describe()["kind"] not in ("rational", "gaussian"):
+    if field.kind not in ("rational", "gaussian"):
         raise InputError(f"an audit needs real or complex numbers, not elements of {field.name}")
 
 

@@ -10,7 +10,7 @@ from exactrls.fields import Field
 
 def ring_for(field: Field) -> checker.Ring | None:
     """The ring to check in, or None for the checker's own."""
-    kind = field.describe()["kind"]
+    kind = field.kind
     if kind in ("rational", "gaussian", "prime", "finite"):
         return None
     return {"algebraic": _Algebraic, "functions": _Polynomials}.get(kind, _Elements)(field)

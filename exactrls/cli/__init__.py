@@ -15,10 +15,15 @@ from exactrls.cli.running import command
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
 # With unknown options let through, a matrix such as "-1 2; 3 4" can begin with a minus sign.
-for function in pinv.pinv, lstsq.lstsq, lstsq.solve, audit.audit:
-    app.command(context_settings={"ignore_unknown_options": True})(command(function))
-for function in fit.fit, stream.stream, verify.verify, exercise.exercise:
-    app.command()(command(function))
+_WITH_MATRIX = {"ignore_unknown_options": True}
+app.command(context_settings=_WITH_MATRIX)(command(pinv.pinv))
+app.command(context_settings=_WITH_MATRIX)(command(lstsq.lstsq))
+app.command(context_settings=_WITH_MATRIX)(command(lstsq.solve))
+app.command()(command(fit.fit))
+app.command()(command(stream.stream))
+app.command(context_settings=_WITH_MATRIX)(command(audit.audit))
+app.command()(command(verify.verify))
+app.command()(command(exercise.exercise))
 
 
 def _show_version(wanted: bool) -> None:

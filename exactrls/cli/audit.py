@@ -44,10 +44,8 @@ def audit(
     from exactrls.formats.figures import save_figure
 
     results.require_form(form, results.USUAL, "audit")
-    dialect, settings = (
-        Dialect(decimal, separator, encoding, sheet),
-        {"rtol": rtol, "floats": floats, "precision": precision},
-    )
+    dialect = Dialect(decimal, separator, encoding, sheet)
+    settings: Any = {"rtol": rtol, "floats": floats, "precision": precision}
     # An answer may have NaN, and that makes it wrong. The audit itself refuses NaN in the problem.
     if pinv is not None and rhs is solution is None:
         given = matrices({"MATRIX": matrix, "--pinv": pinv}, dialect, None, "nan")

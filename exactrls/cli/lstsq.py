@@ -124,7 +124,7 @@ def _text(solution: exactrls.Solution, exact: bool, digits: int | None) -> str:
         if field.definite
         else "A⁺y"
     )
-    over = "" if field.describe()["kind"] == "rational" else f" over {field.name}"
+    over = "" if field.kind == "rational" else f" over {field.name}"
     lines = [
         f"{kind} x{over}, rank {solution.rank} of {counted(m, 'column')}",
         "",

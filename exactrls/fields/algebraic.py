@@ -51,7 +51,7 @@ class NumberField(Field):
     `domain` is a SymPy domain for the same field, in which entries may then come and go.
     """
 
-    definite = True
+    kind, definite = "algebraic", True
 
     def __init__(self, constants: tuple[Expr, ...], domain: Any = None) -> None:
         self.tower, self.domain = _tower(constants), domain
@@ -169,7 +169,7 @@ class NumberField(Field):
         return tuple(self.tower.generators)
 
     def describe(self) -> dict[str, Any]:
-        return {"kind": "algebraic", "generators": self._texts}
+        return {"kind": self.kind, "generators": self._texts}
 
     def __reduce__(self) -> tuple[Any, ...]:
         extension = self.domain and self.domain.ext.as_expr()  # The domain does not pickle.

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 from exactrls.errors import InputError
 from exactrls.fields.numbers import plain
@@ -22,6 +22,9 @@ class Field(ABC):
     name: str
     zero: Element
     one: Element
+
+    kind: ClassVar[str] = "custom"
+    """The family that the field belongs to. Only the built-in fields set it."""
 
     definite: bool = False
     """True if v*v = 0 only for v = 0, as in a subfield of ℂ. Then A⁺ always exists."""
@@ -82,7 +85,7 @@ class Field(ABC):
 
     def describe(self) -> dict[str, Any]:
         """The field as JSON, for certificates and saved models."""
-        return {"kind": "custom", "name": self.name}
+        return {"kind": self.kind, "name": self.name}
 
     def __call__(self, value: Any) -> Element:
         """The element for any exact value or text. Raises InputError if there is none."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import reduce
 from typing import Any
@@ -106,11 +106,11 @@ def as_expression(value: Any, symbols: Mapping[str, Expr] | None = None) -> Expr
         value = Complex(plain(value.real), plain(value.imag))
     if isinstance(value, Complex):
         return sympy_rational(value.real) + sympy.I * sympy_rational(value.imag)
-    if library_of(type(value)) == "sympy" and hasattr(value, "parent"):  # An element of a domain
+    if library_of(value) == "sympy" and hasattr(value, "parent"):  # An element of a domain
         domain = value.parent()
         if domain.characteristic() == 0:
             return domain.to_sympy(value)
-    if library_of(type(value)) == "sympy" and hasattr(value, "as_expr"):
+    if library_of(value) == "sympy" and hasattr(value, "as_expr"):
         return value.as_expr()
     raise InputError(f"{quoted(value)} is not a number")
 
@@ -131,12 +131,20 @@ def fold(
     leaf: Callable[[Expr], Any],
     power: Callable[[Any, int], Any] = operator.pow,
     multiply: Callable[[Any, Any], Any] = operator.mul,
+    named: Container[Expr] = (),
 ) -> Any:
-    """The value of the sums, products and whole powers, given the value of each other part."""
+    """The value of the sums, products and whole powers, given the value of each other part.
+
+    A product of constants that is among `named` counts as one part.
+    """
 
     def value(part: Expr) -> Any:
+        if part in named:
+            return leaf(part)
         if part.is_Add or part.is_Mul:
-            return reduce(operator.add if part.is_Add else multiply, map(value, part.args))
+            return reduce(
+                operator.add if part.is_Add else multiply, map(value, _parts(part, named))
+            )
         if part.is_Pow and part.exp.is_Integer:
             if abs(part.exp) > MAX_EXPONENT:
                 raise InputError(f"an exponent is past the limit of {MAX_EXPONENT:,}")
@@ -147,17 +155,27 @@ def fold(
     return value(expression)
 
 
-def leaves(expression: Expr) -> Iterator[Expr]:
-    """The parts that `fold` asks for, other than the rational numbers."""
+def leaves(expression: Expr, named: Container[Expr] = ()) -> Iterator[Expr]:
+    """The parts that `fold` asks for, other than the rational numbers and the `named` ones."""
+    if expression in named:
+        return
     if expression.is_Add or expression.is_Mul:
-        for part in expression.args:
-            yield from leaves(part)
+        for part in _parts(expression, named):
+            yield from leaves(part, named)
     elif expression.is_Pow and expression.exp.is_Integer:
-        yield from leaves(expression.base)
+        yield from leaves(expression.base, named)
     elif (simpler := _unfolded(expression)) is not None:
-        yield from leaves(simpler)
+        yield from leaves(simpler, named)
     elif not expression.is_Rational:
         yield expression
+
+
+def _parts(expression: Expr, named: Container[Expr]) -> Iterable[Expr]:
+    if expression.is_Mul and named:
+        constants = [a for a in expression.args if not a.is_Rational and not a.free_symbols]
+        if len(constants) > 1 and (whole := sympy.Mul(*constants)) in named:
+            return whole, *(a for a in expression.args if a not in constants)
+    return expression.args
 
 
 def _unfolded(part: Expr) -> Expr | None:

@@ -19,6 +19,8 @@ from exactrls.limits import MAX_FINITE_DEGREE
 class FiniteField(Field):
     """Polynomials in a over GF(p), modulo an irreducible one. The Hermitian form is x ↦ x^√q."""
 
+    kind = "finite"
+
     def __init__(
         self, p: int, degree: int, modulus: list[int] | None = None, hermitian: bool = False
     ) -> None:
@@ -31,9 +33,9 @@ class FiniteField(Field):
                 f"GF({order}) has the odd degree {degree}, so it has no Hermitian form"
             )
         if modulus is None:
-            self._context = fq_default_ctx(p, degree, "a")
+            self._context: Any = fq_default_ctx(p, degree, "a")
         else:
-            polynomial = fmpz_mod_poly_ctx(p)(modulus)
+            polynomial = fmpz_mod_poly_ctx(p)(fmpz_poly(list(modulus)))
             shown = quoted(_text(polynomial.coeffs()))
             if polynomial.degree() != degree:
                 raise InputError(f"GF({order}) needs a modulus of degree {degree}, not {shown}")
@@ -89,7 +91,7 @@ class FiniteField(Field):
     def describe(self) -> dict[str, Any]:
         modulus = [str(fmpz(c)) for c in self.modulus]
         p = str(fmpz(self.p))
-        return {"kind": "finite", "p": p, "modulus": modulus, "hermitian": self.hermitian}
+        return {"kind": self.kind, "p": p, "modulus": modulus, "hermitian": self.hermitian}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.p, self.degree, self.modulus, self.hermitian)
@@ -119,7 +121,7 @@ def extension_of(value: Any) -> tuple[int, list[int]] | None:
         minus_one = (zero - 1).to_list()
         p, top = int(minus_one[0]) + 1, -((zero + fmpz_poly([0, 1])) ** len(minus_one))
         return p, [*map(int, top.to_list()), 1]
-    if library_of(type(value)) == "galois" and getattr(type(value), "degree", 0) > 1:
+    if library_of(value) == "galois" and getattr(type(value), "degree", 0) > 1:
         return galois_modulus(type(value))
     return None
 
@@ -161,7 +163,7 @@ class _PolynomialReader(Algebra):
 
 def coefficients_of(modulus: Any) -> list[int]:
     """A user's modulus, lowest power first: text, a list in that order, or a polynomial."""
-    library = library_of(type(modulus))
+    library = library_of(modulus)
     if library == "sympy":
         modulus = str(modulus.as_expr())
     if isinstance(modulus, str):

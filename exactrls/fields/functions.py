@@ -45,7 +45,7 @@ class FunctionField(Field):
     `domain` is a SymPy domain for the same field, in which entries then come back.
     """
 
-    definite = symbolic = True
+    kind, definite, symbolic = "functions", True, True
 
     def __init__(
         self,
@@ -56,6 +56,7 @@ class FunctionField(Field):
     ) -> None:
         self.constants, self.domain = constants, domain
         self._symbols, self._angle_symbols = tuple(symbols), tuple(angles)
+        self._declared = [{"name": t.name, **_declared(t)} for t in symbols]
         self._named = {symbol.name: symbol for symbol in self._symbols}
         self.ring = ring = Polynomials(constants, len(symbols) + 3 * len(angles))
         self._variables = dict(zip(symbols, ring.variables, strict=False))
@@ -75,7 +76,8 @@ class FunctionField(Field):
     def convert(self, value: Any) -> Quotient:
         if isinstance(value, Quotient) and value.ring is self.ring:
             return value
-        return fold(as_expression(value, self._named), self._leaf, limited_power, limited_product)
+        expression, known = as_expression(value, self._named), self.constants.tower.known
+        return fold(expression, self._leaf, limited_power, limited_product, known)
 
     def _leaf(self, leaf: Expr) -> Quotient:
         ring = self.ring
@@ -231,9 +233,9 @@ class FunctionField(Field):
 
     def describe(self) -> dict[str, Any]:
         return {
-            "kind": "functions",
+            "kind": self.kind,
             "generators": self.constants.describe()["generators"],
-            "symbols": [{"name": t.name, **_declared(t)} for t in self._symbols],
+            "symbols": self._declared,
             "angles": [t.name for t in self._angle_symbols],
         }
 

@@ -38,7 +38,7 @@ class _Reader(Algebra):
 class GaussianRationals(Field):
     """ℚ(i), with complex conjugation. Entries come back as SymPy expressions, or `native`."""
 
-    name, definite = "QQ_I", True
+    kind, name, definite = "gaussian", "QQ_I", True
     zero, one = _QQ_I.zero, _QQ_I.one
 
     def __init__(self, native: bool = False) -> None:
@@ -88,7 +88,7 @@ class GaussianRationals(Field):
         return (sympy.I,)
 
     def describe(self) -> dict[str, Any]:
-        return {"kind": "gaussian"}
+        return {"kind": self.kind}
 
 
 GAUSSIAN, NATIVE_GAUSSIAN = GaussianRationals(), GaussianRationals(native=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 import sympy
@@ -35,7 +36,7 @@ def generators_of(expression: Expr) -> set[Expr]:
     for symbol in found:
         if symbol.is_Symbol and (symbol.is_real is False or not symbol.is_commutative):
             raise InputError(
-                f"{quoted(symbol)} is declared not to be real; write it as x + I*y with real symbols"
+                f"{quoted(symbol)} is declared not to be real; write x + I*y with real symbols"
             )
     return found
 
@@ -49,7 +50,7 @@ def generated(generators: Iterable[Expr]) -> Field:
 def _generated(generators: frozenset[Expr]) -> Field:
     ordered = sorted(generators, key=sympy.default_sort_key)
     symbols = [g for g in ordered if g.is_Symbol]
-    for first, second in zip(symbols, symbols[1:], strict=False):
+    for first, second in pairwise(symbols):
         if first.name == second.name:
             raise InputError(f"two different symbols are both named {quoted(first.name)}")
     if generators <= {sympy.I}:

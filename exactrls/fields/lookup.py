@@ -85,9 +85,9 @@ def named_field(option: Any) -> Field | None:
         return None if allows_symbols(option) else _from_text(option.strip())
     if isinstance(option, fq_default_ctx):
         return finite_field(int(option.prime()), coefficients_of(option.modulus()))
-    if library_of(type(option)) == "galois" and isinstance(option, type):
+    if library_of(option) == "galois" and isinstance(option, type):
         return finite_field(*galois_modulus(option))
-    if library_of(type(option)) == "sympy" and hasattr(option, "is_FiniteField"):
+    if library_of(option) == "sympy" and hasattr(option, "is_FiniteField"):
         if option.is_FiniteField:  # SymPy's GF(4) is the integers modulo 4, which are no field.
             return _prime_field(int(option.characteristic()))
         from exactrls.fields.generated import domain_field
@@ -115,7 +115,7 @@ def _from_text(text: str) -> Field:
     moduli = [argument for argument in arguments[1:] if argument.lower() != "hermitian"]
     if order.denominator != 1 or len(moduli) > 1:
         raise _unknown(text)
-    return GF(order.numerator, *moduli, hermitian=len(moduli) < len(arguments) - 1)
+    return GF(order.numerator, next(iter(moduli), None), len(moduli) < len(arguments) - 1)
 
 
 def _unknown(option: Any) -> InputError:

@@ -9,6 +9,7 @@ import re
 import sys
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from flint import fmpq, fmpz
@@ -17,6 +18,7 @@ from exactrls.errors import InputError, quoted
 from exactrls.limits import MAX_EXPONENT
 
 _DECIMAL = re.compile(r"([-+]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eEdD]([-+]?[0-9]+))?")
+_LIBRARIES = {"dask", "flint", "galois", "gmpy2", "pandas", "polars", "scipy", "sympy"}
 _NOT_FINITE = re.compile(r"[-+]?(s?nan|inf|infinity|oo|zoo|∞)", re.IGNORECASE)
 
 
@@ -134,9 +136,16 @@ def is_numpy(value: Any, kind: str) -> bool:
     return numpy is not None and isinstance(value, getattr(numpy, kind))
 
 
-def library_of(kind: type) -> str:
-    """The top-level package that defines a class."""
-    return kind.__module__.partition(".")[0]
+def library_of(value: object) -> str | None:
+    """The library that we know the value's class from, or a base of it. Nothing is imported."""
+    kind: Any = type(value)
+    return _library(kind)
+
+
+@lru_cache(1024)
+def _library(kind: type) -> str | None:
+    packages = (str(base.__module__).partition(".")[0] for base in kind.__mro__)
+    return next((package for package in packages if package in _LIBRARIES), None)
 
 
 def to_fmpq(value: Any) -> fmpq:

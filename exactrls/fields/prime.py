@@ -15,6 +15,8 @@ from exactrls.fields.syntax import rational_value
 class PrimeField(Field):
     """GF(p) on FLINT's `nmod`, or on `fmpz_mod` past 64 bits."""
 
+    kind = "prime"
+
     def __init__(self, p: int) -> None:
         # FLINT aborts the process on a composite modulus, so this test must come first.
         # It is Baillie-PSW: a proof below 2⁶⁴, and with no known exception above.
@@ -57,7 +59,7 @@ class PrimeField(Field):
         return self.format(a)
 
     def describe(self) -> dict[str, Any]:
-        return {"kind": "prime", "p": str(fmpz(self.p))}
+        return {"kind": self.kind, "p": str(fmpz(self.p))}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.p,)
@@ -69,7 +71,7 @@ def modulus_of(value: Any) -> int | None:
         return int(value.modulus())
     if isinstance(value, fmpz_mod):
         return int(value * 0 - 1) + 1  # It does not show its context, but −1 is p − 1.
-    library = library_of(type(value))
+    library = library_of(value)
     if library == "sympy" and hasattr(value, "modulus"):
         return int(value.modulus())
     if library == "galois" and getattr(type(value), "degree", 0) == 1:

@@ -16,7 +16,7 @@ from exactrls.fields.syntax import rational_value
 class Rationals(Field):
     """ℚ. The subclasses differ only in the type of their elements."""
 
-    definite = True
+    kind, definite = "rational", True
 
     @abstractmethod
     def from_fmpq(self, value: fmpq) -> Element:
@@ -63,7 +63,7 @@ class Rationals(Field):
         return ("-" if value < 0 else "") + rf"\frac{{{abs(value.p)}}}{{{value.q}}}"
 
     def describe(self) -> dict[str, Any]:
-        return {"kind": "rational", "type": self.name}
+        return {"kind": self.kind, "type": self.name}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), ()

@@ -26,7 +26,7 @@ _DATE = re.compile(r"[0-9]+-[0-9]+([-/][0-9]+)*|[0-9]+/[0-9]+(/[0-9]+)+")
 
 
 class Node(NamedTuple):
-    """`kind` is number, name, quoted, sum, product, power or call. `bits` bounds the value's size."""
+    """`kind` is number, name, quoted, sum, product, power or call. `bits` bounds its size."""
 
     kind: str
     value: Any

@@ -29,7 +29,7 @@ class Tower:
         self.theta: Expr = sympy.Integer(0)
         self.generators: list[Expr] = []
         self._degrees: list[int] = []  # Of each generator, over those before it.
-        self._known: dict[Expr, fmpq_poly] = {}
+        self.known: dict[Expr, fmpq_poly] = {}
         self._real_signs: dict[Expr, int] = {}  # Of each number under a root. 0 if it is not real.
         self._growing = True
         for constant in constants:
@@ -56,13 +56,13 @@ class Tower:
     def element(self, expression: Expr) -> fmpq_poly:
         """The polynomial for a constant. Raises InputError if it is not in the field."""
         self._include(expression)
-        return fold(expression, self._leaf, self.power, self.multiply)
+        return fold(expression, self._leaf, self.power, self.multiply, self.known)
 
     def _leaf(self, leaf: Expr) -> fmpq_poly:
         if leaf.is_Rational:
             return fmpq_poly([rational(leaf)])
-        if leaf in self._known:
-            return self._known[leaf]
+        if leaf in self.known:
+            return self.known[leaf]
         atom, exponent = radicals.atom_of(leaf)
         return self.power(self.element(atom), exponent)
 
@@ -70,12 +70,12 @@ class Tower:
         """Products of powers of the generators that span the field, by name and by value."""
         basis = [(sympy.Integer(1), fmpq_poly(1))]
         for generator, degree in zip(self.generators, self._degrees, strict=True):
-            powers = [(generator**k, self.power(self._known[generator], k)) for k in range(degree)]
+            powers = [(generator**k, self.power(self.known[generator], k)) for k in range(degree)]
             basis = [(g * name, self.multiply(a, b)) for g, a in powers for name, b in basis]
-        for name, value in basis:  # SymPy writes √2·√3 as √6, which we then need not look for.
+        # SymPy rewrites products: ∛6·∛10 becomes ∛4·∛15, whose factors are not in the field.
+        for name, value in basis:
             scale, rest = name.as_coeff_Mul()
-            if list(leaves(rest)) == [rest]:
-                self._known.setdefault(rest, value / rational(scale))
+            self.known.setdefault(rest, value / rational(scale))
         return basis
 
     def coordinates(self, columns: list[fmpq_poly]) -> fmpq_mat:
@@ -132,9 +132,7 @@ class Tower:
         return root * acb(rational(leaf.exp)).exp_pi_i() if sign < 0 else root
 
     def _include(self, expression: Expr) -> None:
-        for leaf in leaves(expression):
-            if leaf in self._known:
-                continue
+        for leaf in leaves(expression, self.known):
             atom, exponent = radicals.atom_of(leaf)
             if abs(exponent) > MAX_EXPONENT:
                 raise InputError(f"an exponent is past the limit of {MAX_EXPONENT:,}")
@@ -150,7 +148,7 @@ class Tower:
             self._real_sign(atom.base)
             lower = [-self.element(atom.base)] + [fmpq_poly()] * (atom.exp.q - 1)
             if lower[0].is_zero():
-                self._known[atom] = fmpq_poly()
+                self.known[atom] = fmpq_poly()
                 return False
         else:
             lower = [fmpq_poly([c]) for c in radicals.minimal_polynomial(atom).coeffs()[:-1]]
@@ -165,15 +163,15 @@ class Tower:
             while len(powers) < d:
                 powers.append(powers[-1] * old_theta % modulus)
             found = self.coordinates(powers).solve(self.coordinates([value]))
-            self._known[atom] = fmpq_poly(found.entries())
+            self.known[atom] = fmpq_poly(found.entries())
             return False
         if not self._growing:
             raise InputError(f"{quoted(atom)} is not in the field")
         if modulus.degree() > MAX_FIELD_DEGREE:
             raise radicals.too_large(atom)
         self.modulus, self.theta = modulus, theta
-        self._known = {name: self.compose(a, old_theta) for name, a in self._known.items()}
-        self._known[atom] = value
+        self.known = {name: self.compose(a, old_theta) for name, a in self.known.items()}
+        self.known[atom] = value
         self.generators.append(atom)
         self._degrees.append(self.degree // d)
         return True

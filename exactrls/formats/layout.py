@@ -26,7 +26,7 @@ class Layout:
     notes: list[str]
 
     def fitted(self, row: Row, label: str) -> list[str] | None:
-        """The row's cells, or None for a comment. Raises InputError if there are too few or many."""
+        """The row's cells, or None for a comment. Too few or too many raise InputError."""
         cells = row.cells
         if len(cells) == 1 and is_comment(cells[0]):
             return None

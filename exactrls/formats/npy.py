@@ -30,7 +30,7 @@ def parse_npy(file: IO[bytes], label: str) -> Cells:
         raise InputError(f"{label} must have 1 or 2 dimensions, not {len(shape)}")
     start, count = file.tell(), math.prod(shape)
     if min(shape) <= 0:
-        check_shape(*(*shape, 1)[:2], label)
+        check_shape(shape[0], (*shape, 1)[1], label)
     if file.seek(0, io.SEEK_END) - start < count * dtype.itemsize:
         raise InputError(f"{label} is shorter than its header declares")
     order: Any = "F" if by_columns else "C"
@@ -38,5 +38,5 @@ def parse_npy(file: IO[bytes], label: str) -> Cells:
         file.seek(start)
         array = np.frombuffer(file.read(), dtype, count).reshape(shape, order=order)
     else:
-        array = np.memmap(file, dtype, "r", start, shape, order)  # type: ignore[call-overload]
+        array = np.memmap(file, dtype, "r", start, shape, order)
     return replace(gather(array, label), form="either")

@@ -25,7 +25,7 @@ _CONSTANT_NAMES = {"I", "i", "j", "pi", "sqrt", "cbrt", "exp", "sin", "cos", "ta
 
 
 class Stored(str):
-    """The text of a number that a spreadsheet or JSON held as one. No decimal mark applies to it."""
+    """The text of a number that a spreadsheet or JSON held as one. No decimal mark applies."""
 
 
 def is_missing(cell: str) -> bool:
@@ -33,7 +33,7 @@ def is_missing(cell: str) -> bool:
 
 
 def is_number(cell: str) -> bool:
-    """Whether the cell is meant as a number, with either decimal mark, or as `1+2i` or `sqrt(2)`."""
+    """Whether the cell is meant as a number, with either decimal mark or as `1+2i` or `sqrt(2)`."""
     if (
         _readings(cell)
         or _MIXED.fullmatch(cell)
@@ -80,9 +80,9 @@ def marks_shown(cells: Iterable[str]) -> dict[str, str]:
     """Each decimal mark that some cell must have, with the first such cell."""
     shown: dict[str, str] = {}
     for cell in cells:
-        if ("," in cell or ("." in cell and "." not in shown)) and type(cell) is not Stored:
-            if len(readings := _readings(cell)) == 1:
-                shown.setdefault(next(iter(readings)), cell)
+        telling = ("," in cell or ("." in cell and "." not in shown)) and type(cell) is not Stored
+        if telling and len(readings := _readings(cell)) == 1:
+            shown.setdefault(next(iter(readings)), cell)
     return shown
 
 

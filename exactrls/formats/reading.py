@@ -47,7 +47,7 @@ def has_letters(option: Any) -> bool:
     field = named_field(option)
     if field is None:
         return allows_symbols(option)
-    return field.symbolic or isinstance(field, FiniteField) or field.describe()["kind"] == "custom"
+    return field.symbolic or isinstance(field, FiniteField) or field.kind == "custom"
 
 
 def load_cells(
@@ -64,7 +64,20 @@ def load_cells(
         if start == npy.SIGNATURE and path != "-" and file.seekable():
             file.seek(0)
             return npy.parse_npy(file, label)
-        found = parse_bytes(unpacked(start + file.read(), label), label, dialect, letters)
+        data = unpacked(start + file.read(), label)
+    return bytes_cells(data, label, dialect, letters, note, missing)
+
+
+def bytes_cells(
+    data: bytes,
+    label: str,
+    dialect: Dialect,
+    letters: bool,
+    note: Callable[[str], None],
+    missing: str | None = None,
+) -> Cells:
+    """The cells of the matrix in a file's bytes."""
+    found = _parsed(data, label, dialect, letters)
     if isinstance(found, Cells):
         return found
     cells = found.matrix(found.matrix_columns(letters), missing)
@@ -73,7 +86,7 @@ def load_cells(
     return cells
 
 
-def parse_bytes(data: bytes, label: str, dialect: Dialect, letters: bool) -> Cells | Table:
+def _parsed(data: bytes, label: str, dialect: Dialect, letters: bool) -> Cells | Table:
     if data.startswith(npy.SIGNATURE):
         return npy.parse_npy(io.BytesIO(data), label)
     if data.startswith(sheets.SIGNATURES):

@@ -111,7 +111,7 @@ def marked_encoding(start: bytes) -> str | None:
 
 
 def decode(data: bytes, label: str, encoding: str | None, notes: list[str]) -> str:
-    """The text. A code page can only be guessed, so that gets a note. The digits are safe in any."""
+    """The text. A code page can only be guessed, so it gets a note. Digits are safe in any."""
     name = encoding or marked_encoding(data)
     if name is None:
         try:
@@ -134,7 +134,7 @@ def decode(data: bytes, label: str, encoding: str | None, notes: list[str]) -> s
 
 
 def _code_page(data: bytes) -> str:
-    """The Western page, unless another reads clearly better. A few accents cannot tell them apart."""
+    """The Western page, unless another reads clearly better. A few accents do not decide."""
     from charset_normalizer import from_bytes
 
     sample = b"\n".join([line for line in data.splitlines() if not line.isascii()][:1000])

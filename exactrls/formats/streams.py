@@ -10,37 +10,46 @@ from itertools import chain, islice
 from typing import IO, Any
 
 from exactrls.errors import InputError
-from exactrls.formats import sheets
+from exactrls.formats import npy, sheets
 from exactrls.formats.layout import SAMPLE
 from exactrls.formats.numerals import is_number, marks_shown, reads_two_ways
+from exactrls.formats.reading import bytes_cells
 from exactrls.formats.sources import GZIP, Dialect, marked_encoding, unpacked
-from exactrls.formats.splitting import find_separator, is_comment, split_rows
+from exactrls.formats.splitting import find_separator, is_comment, realigned, split_rows
 from exactrls.formats.table import Table
-from exactrls.formats.tables import parse_table, text_layout, without_nist_preamble
+from exactrls.formats.tables import text_layout, without_nist_preamble
 from exactrls.inputs import Cells
+
+_READ_WHOLE = (
+    *sheets.SIGNATURES,
+    npy.SIGNATURE,
+    b"%%Matrix",
+    b"[",
+    b"{",
+)  # They have no lines of rows.
 
 
 def stream_rows(
     file: IO[bytes], label: str, dialect: Dialect, letters: bool, note: Callable[[str], None]
 ) -> Iterator[Cells]:
     """Each row as 1×m cells. A bad line raises in its turn."""
-    buffered: Any = file if hasattr(file, "peek") else io.BufferedReader(file)  # type: ignore[type-var]
+    buffered: Any = file if hasattr(file, "peek") else io.BufferedReader(file)
     start = buffered.peek(400)
-    if start.startswith((GZIP, *sheets.SIGNATURES)):
-        data = unpacked(buffered.read(), label)
-        if not data.startswith(sheets.SIGNATURES):
-            yield from stream_rows(io.BytesIO(data), label, dialect, letters, note)
-            return
-        sample = parse_table(data, label, dialect, letters=letters)
-        rows: Iterator[Any] = zip(sample.lines, zip(*sample.columns, strict=True), strict=True)
-    else:
-        encoding = dialect.encoding or marked_encoding(start) or "utf-8"
-        # Only a name can be in another code page, and a number with a stray byte is refused.
-        lines = (line.lstrip("\ufeff") for line in io.TextIOWrapper(buffered, encoding, "replace"))
-        found = _text_rows(lines, buffered.seekable(), label, dialect, letters)
-        if found is None:
-            return
-        sample, rows = found
+    if start.startswith(GZIP):
+        yield from stream_rows(
+            io.BytesIO(unpacked(buffered.read(), label)), label, dialect, letters, note
+        )
+        return
+    if start.startswith(_READ_WHOLE):
+        yield from _each_row(bytes_cells(buffered.read(), label, dialect, letters, note))
+        return
+    encoding = dialect.encoding or marked_encoding(start) or "utf-8"
+    # Only a name can be in another code page, and a number with a stray byte is refused.
+    lines = (line.lstrip("\ufeff") for line in io.TextIOWrapper(buffered, encoding, "replace"))
+    found = _text_rows(lines, buffered.seekable(), label, dialect, letters)
+    if found is None:
+        return
+    sample, rows = found
     kept = sample.matrix_columns(letters)
     for text in sample.notes:
         note(text)
@@ -56,6 +65,13 @@ def stream_rows(
             mark = next(iter(marks_shown(used)), "." if any(map(reads_two_ways, used)) else None)
 
 
+def _each_row(cells: Cells) -> Iterator[Cells]:
+    n, m = cells.shape
+    for i in range(n):
+        values = cells.values[i : i + 1] if cells.is_array else cells.values[i * m : (i + 1) * m]
+        yield replace(cells.with_rows(i, values, 1), form="either")
+
+
 def _text_rows(
     lines: Iterator[str], at_hand: bool, label: str, dialect: Dialect, letters: bool
 ) -> tuple[Table, Iterator[tuple[int, list[str]]]] | None:
@@ -68,6 +84,7 @@ def _text_rows(
     head = without_nist_preamble(head)
     separator = find_separator(head, dialect, letters)
     first = list(split_rows(head, separator, label))
+    first = realigned(first, head) if separator == " " and not letters else first
     if not any(_has_entry(row.cells, letters) for row in first):
         if len(first) > 1:
             raise InputError(f"{label} has no rows of numbers")
@@ -79,7 +96,8 @@ def _text_rows(
     ]
     columns = [list(column) for column in zip(*whole, strict=True)]
     sample = Table(label, layout.names, columns, [], layout.notes, separator=separator)
-    rows = islice(split_rows(chain(head, lines), separator, label), layout.start, None)
+    rest = islice(split_rows(chain(head, lines), separator, label), len(first), None)
+    rows = chain(first[layout.start :], rest)
     return sample, ((row.line, found) for row in rows if (found := layout.fitted(row, label)))
 
 

@@ -114,7 +114,7 @@ class Table:
         self.notes.append(f"{self.label}: left out {self.column_name(j)}, which holds {holds}")
 
     def matrix(self, kept: list[int], missing: str | None = None) -> Cells:
-        """The cells of these columns. A missing value is refused, unless `missing` stands for it."""
+        """The cells of these columns. A missing value is refused, or replaced by `missing`."""
 
         def present(cell: str) -> str:
             if not numerals.is_missing(cell):

@@ -56,16 +56,16 @@ def text_layout(
     head: list[Row], label: str, separator: str, dialect: Dialect, letters: bool, wanted: str | None
 ) -> Layout:
     layout = find_layout(head, label, separator, letters, wanted)
+    if separator != "," or dialect.separator or dialect.decimal or layout.start == 0:
+        return layout
+    name, *others = head[layout.start - 1].cells
     pairs = [",".join(row.cells) for row in head[layout.start :]]
-    one_name = layout.start > 0 and re.fullmatch(r"\w\S*", ",".join(head[layout.start - 1].cells))
-    if separator == "," and dialect.separator is dialect.decimal is None and one_name:
-        if len(head[layout.start - 1].cells) == 1 and all(
-            re.fullmatch("-?[0-9]+,[0-9]+", pair) for pair in pairs
-        ):
-            raise InputError(
-                f"{label}, line {head[layout.start].line}: under a single name, {quoted(pairs[0])} "
-                "could be one number or two; pass --decimal comma or --separator comma"
-            )
+    split_in_two = all(re.fullmatch("-?[0-9]+,[0-9]+", pair) for pair in pairs)
+    if split_in_two and not others and re.fullmatch(r"\w\S*", name):
+        raise InputError(
+            f"{label}, line {head[layout.start].line}: under a single name, {quoted(pairs[0])} "
+            "could be one number or two; pass --decimal comma or --separator comma"
+        )
     return layout
 
 
@@ -92,10 +92,9 @@ def tabulated(
             fitted = [Row(row.line, cells) for row in run if (cells := layout.fitted(row, label))]
             run, comments = fitted, comments + len(run) - len(fitted)
         lines += [row.line for row in run]
-        for column, cells in zip(
-            columns, zip(*(row.cells for row in run), strict=True), strict=False
-        ):
-            column += cells
+        turned = zip(*(row.cells for row in run), strict=True)
+        for column, more in zip(columns, turned, strict=False):
+            column += more
     if comments:
         notes = [*notes, f"{label}: skipped {counted(comments, 'comment line')} among the rows"]
     names = layout.names

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from numbers import Integral
 from typing import Any, Literal
 
@@ -65,15 +66,10 @@ class Cells:
         """Some rows of an array."""
         return self.with_rows(start, self.values[start:stop])
 
-    def with_rows(self, start: int, array: Any) -> "Cells":
-        """The array as our rows from `start` on, so that errors name places in the whole."""
-        width = self.shape[1]
-        return replace(
-            self,
-            shape=array.shape,
-            values=array,
-            locate=lambda i, j: self.place((start + i) * width + j),
-        )
+    def with_rows(self, start: int, values: Any, count: int | None = None) -> "Cells":
+        """An array, or a list of `count` rows, as ours from `start` on. Errors name our places."""
+        shape = len(values) if count is None else count, self.shape[1]
+        return replace(self, shape=shape, values=values, locate=partial(_place_below, self, start))
 
     def as_vector(self) -> "Cells":
         """One row or one column as a vector."""
@@ -87,7 +83,7 @@ class Cells:
             values = values if m == 1 else values.T
         elif not isinstance(values, list):
             values = values.reshape(-1, 1)
-        locate = None if self.locate is None else lambda i, _: self.place(i)
+        locate = None if self.locate is None else partial(_place_along, self)
         return replace(self, shape=(n * m, 1), values=values, form="vector", locate=locate)
 
     def require(self, length: int, reason: str) -> "Cells":
@@ -96,6 +92,14 @@ class Cells:
             unit = ("entry", "entries") if self.form == "vector" else ("row", "rows")
             raise InputError(f"{self.label} has {counted(self.shape[0], *unit)}, but {reason}")
         return self
+
+
+def _place_below(whole: Cells, start: int, i: int, j: int) -> str:
+    return whole.place((start + i) * whole.shape[1] + j)
+
+
+def _place_along(whole: Cells, i: int, _: int) -> str:
+    return whole.place(i)
 
 
 def counted(count: int, one: str, many: str | None = None) -> str:

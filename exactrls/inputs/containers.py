@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from typing import Any
 
@@ -34,17 +35,18 @@ def gather(data: Any, label: str) -> Cells:
     if isinstance(data, _FLINT_MATRICES):
         field = PrimeField(int(data.modulus())) if hasattr(data, "modulus") else FMPQ
         return Cells(label, (data.nrows(), data.ncols()), data.entries(), field=field)
-    library = library_of(type(data))
+    library = library_of(data)
     if library == "sympy" and hasattr(data, "to_list_flat"):  # DomainMatrix
         if not data.domain.is_Exact or data.domain.is_EX or data.domain.is_EXRAW:
             return gather(data.to_Matrix(), label)
-        field, values = named_field(data.domain), data.to_list_flat()
+        values = data.to_list_flat()
         if not data.domain.is_FiniteField:
             values = list(map(data.domain.to_sympy, values))
-        return Cells(label, data.shape, values, field=field)
+        return Cells(label, data.shape, values, field=named_field(data.domain))
     if library == "sympy" and hasattr(data, "flat"):
-        check_shape(*data.shape, label)
-        return Cells(label, tuple(map(int, data.shape)), data.flat(), field=SYMPY)  # type: ignore[arg-type]
+        n, m = map(int, data.shape)
+        check_shape(n, m, label)
+        return Cells(label, (n, m), data.flat(), field=SYMPY)
     if library == "scipy" and hasattr(data, "toarray"):
         check_shape(data.shape[0], data.shape[1] if data.ndim > 1 else 1, label)
         return _from_array(data.toarray(), label)
@@ -86,7 +88,7 @@ def gather_scalar(value: Any, label: str) -> Cells:
     """The cell of one number."""
     if isinstance(value, Cells):
         return value
-    if library_of(type(value)) == "galois" and value.ndim == 0:
+    if library_of(value) == "galois" and value.ndim == 0:
         return replace(_from_array(value.reshape(1), label), form="scalar")
     if is_numpy(value, "ndarray") and value.ndim == 0:
         value = value[()]
@@ -99,7 +101,7 @@ def _is_row(value: Any) -> bool:
         return True
     if isinstance(value, str | bytes | Mapping | Set) or not isinstance(value, Iterable):
         return False
-    return getattr(value, "ndim", 1) != 0 and library_of(type(value)) != "flint"
+    return getattr(value, "ndim", 1) != 0 and library_of(value) != "flint"
 
 
 def _from_sequence(items: Any, label: str) -> Cells:
@@ -122,8 +124,8 @@ def _from_array(array: Any, label: str) -> Cells:
     form: Form = "vector" if array.ndim == 1 else "matrix"
     table = numpy.asarray(array)
     table = table[:, None] if array.ndim == 1 else table
-    cells = Cells(label, table.shape, table, form)  # type: ignore[arg-type]
-    if library_of(type(array)) == "galois":
+    cells = Cells(label, table.shape, table, form)
+    if library_of(array) == "galois":
         return replace(cells, values=list(array.ravel()), field=named_field(type(array)))
     if hasattr(array, "mask") and array.mask.any():
         raise InputError(f"{cells.place(int(array.mask.argmax()))}: the value is masked")
@@ -147,7 +149,7 @@ def _from_dask(array: Any, label: str) -> Cells:
 
 def _from_frame(frame: Any, label: str) -> Cells:
     """Each column keeps its own type: one float column must not round the integers beside it."""
-    if library_of(type(frame)) == "pandas":
+    if library_of(frame) == "pandas":
         columns = [column.to_numpy() for _, column in frame.items()]
     else:
         columns = [column.to_numpy() for column in frame.get_columns()]
@@ -159,4 +161,8 @@ def _from_frame(frame: Any, label: str) -> Cells:
     else:
         values = [value for row in zip(*columns, strict=True) for value in row]
         cells = Cells(label, frame.shape, values)
-    return replace(cells, locate=lambda i, j: f"{label}, row {i + 1}, column {quoted(names[j])}")
+    return replace(cells, locate=partial(_named_place, label, names))
+
+
+def _named_place(label: str, names: list[Any], i: int, j: int) -> str:
+    return f"{label}, row {i + 1}, column {quoted(names[j])}"

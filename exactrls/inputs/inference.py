@@ -1,6 +1,6 @@
 """Which field the entries imply, when none is named."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -29,7 +29,7 @@ def infer(inputs: Sequence[Cells], values: list[Any], symbols: bool) -> Field:
         if not isinstance(exact, list) or not isinstance(cells.field, Rationals | None):
             continue
         if isinstance(cells.values, list) and exact is not cells.values:
-            known += _rational_kinds(map(type, cells.values))
+            known += _rational_kinds(cells.values)
         if not RATIONAL_TYPES.issuperset(map(type, exact)):
             unsettled.append(index)
     larger = [field for field in known if not isinstance(field, Rationals)]
@@ -44,13 +44,13 @@ def infer(inputs: Sequence[Cells], values: list[Any], symbols: bool) -> Field:
     return next(iter(larger + [field for field in known if field is not FRACTION]), FRACTION)
 
 
-def _rational_kinds(types: Iterable[type]) -> list[Field]:
+def _rational_kinds(values: list[Any]) -> list[Field]:
     """The rational field whose type the entries bring with them, if they bring one."""
-    types = set(types)
-    libraries = set(map(library_of, types))
+    samples = dict(zip(map(type, values), values, strict=True))
+    libraries = set(map(library_of, samples.values()))
     if "sympy" in libraries:
         return [SYMPY]
-    if types & {fmpq, fmpz}:
+    if samples.keys() & {fmpq, fmpz}:
         return [FMPQ]
     return [MPQ] if "gmpy2" in libraries else []
 
@@ -79,7 +79,7 @@ def _generated(known: list[Field], inputs: list[tuple[Cells, list[Any]]], symbol
         if type(value) is Complex:
             found.add(unit)
             return value
-        if library_of(type(value)) == "sympy" and hasattr(value, "parent"):
+        if library_of(value) == "sympy" and hasattr(value, "parent"):
             domains.add(value.parent())
         expression = as_expression(value, named)
         if isinstance(value, str) and not symbols and expression.free_symbols - {*named.values()}:

@@ -68,7 +68,7 @@ def _exact(value: Any, reader: FloatReader) -> Any:
         return reader.read(value)
     if isinstance(value, complex) or is_numpy(value, "complexfloating"):
         return Complex(reader.read(value.real), reader.read(value.imag))
-    if library_of(type(value)) == "sympy" and not getattr(value, "is_Rational", True):
+    if library_of(value) == "sympy" and not getattr(value, "is_Rational", True):
         from exactrls.fields.expressions import without_floats
 
         value = without_floats(value, reader.read, reader.decimal)

@@ -7,7 +7,6 @@ from typing import Any
 from flint import fmpz, fmpz_mat
 
 from exactrls.fields import Element, Field
-from exactrls.fields.numbers import library_of
 from exactrls.fields.prime import PrimeField
 from exactrls.fields.rational import Rationals
 from exactrls.kernels import rational
@@ -24,11 +23,11 @@ def fast_block(field: Field, shape: Shape, entries: Sequence[Element]) -> Block:
         from exactrls.kernels.modular import ModularBlock
 
         return ModularBlock.build(field, shape, entries)
-    if library_of(type(field)) == "exactrls" and field.symbolic:
+    if field.kind == "functions":
         from exactrls.kernels.polynomial import PolynomialBlock
 
         return PolynomialBlock.build(field, shape, entries)
-    if field.describe()["kind"] == "gaussian":
+    if field.kind == "gaussian":
         from exactrls.kernels.gaussian import GaussianBlock
 
         return GaussianBlock.build(field, shape, entries)

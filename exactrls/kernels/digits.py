@@ -193,7 +193,7 @@ def _from_floats(values: NDArray[np.float64]) -> tuple[Digits, int]:
     # Peel 16 bits at a time from the top. Scaling by a power of two is exact unless the result
     # is so small that it truncates to 0 anyway, and removing a float's leading bits is exact.
     exponent = -(-int(np.frexp(np.abs(values).max(initial=0))[1]) // BITS) * BITS
-    planes = []
+    planes: list[NDArray[np.int32]] = []
     with np.errstate(under="ignore"):
         while not planes or values.any():
             exponent -= BITS

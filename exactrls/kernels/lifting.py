@@ -2,6 +2,7 @@
 
 import math
 import random
+from typing import Any
 
 import numpy as np
 from flint import fmpz_mat
@@ -30,7 +31,8 @@ def solve(a: fmpz_mat, b: fmpz_mat) -> tuple[digits.Digits, int] | None:
         return None
     generator = random.Random(0)
     mixture = fmpz_mat(k, 1, [generator.getrandbits(20) for _ in range(k)])
-    sample, denominator = a.solve(b * mixture).numer_denom()
+    solved: Any = a.solve(b * mixture)
+    sample, denominator = solved.numer_denom()
     d = int(denominator) * _SMALL_FACTORS
     try:
         identity = np.eye(n, dtype=np.int64)
@@ -85,7 +87,7 @@ def _in_base(matrix: fmpz_mat) -> NDArray[np.int64] | None:
     if bits > 21 * _MOST_PLANES:
         return None
     rest = np.array(values, np.int64 if bits < 62 else object).reshape(matrix.nrows(), -1)
-    planes = []
+    planes: list[NDArray[np.int64]] = []
     while not planes or rest.any():
         digit = _signed(rest)
         planes.append(digit.astype(np.int64))

@@ -278,7 +278,8 @@ class RationalBlock(Block):
                 found := lifting.solve(self.numerators, rhs.numerators * up)
             ):
                 return self._with(found[0], found[1] * down)
-        numerators, denominator = self.numerators.solve(rhs.numerators).numer_denom()
+        solved: Any = self.numerators.solve(rhs.numerators)
+        numerators, denominator = solved.numer_denom()
         if up != 1:
             shared = denominator.gcd(up)
             numerators, denominator = numerators * (up // shared), denominator // shared

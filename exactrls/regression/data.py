@@ -39,7 +39,7 @@ class Data:
         self.names = [name or f"V{j + 1}" for j, name in enumerate(given)]
 
     def _from_columns(self, source: Any, dialect: Dialect) -> Table:
-        if library_of(type(source)) == "polars" and hasattr(source, "get_columns"):
+        if library_of(source) == "polars" and hasattr(source, "get_columns"):
             pairs = [(column.name, column) for column in source.get_columns()]
         elif isinstance(source, Mapping) or hasattr(source, "iloc"):
             pairs = list(source.items())
@@ -146,7 +146,7 @@ class Data:
 
 def _values(column: Any) -> Iterable[Any]:
     """The column's values. A float32 stays one, since its shortest repr is its own."""
-    if library_of(type(column)) == "polars":
+    if library_of(column) == "polars":
         return column.to_numpy() if str(column.dtype) == "Float32" else column.to_list()
     return column.array if hasattr(column, "iloc") else column
 

@@ -99,7 +99,7 @@ def fit(
     reader.warn_if_typed()
     for note in notes:
         warn(note, ReadingNote)
-    if result.relations:
+    if result.dependence:
         warn(result.dependence, DependentColumnsWarning)
     return result
 

@@ -49,7 +49,7 @@ class Fit:
 
     @property
     def coefficients(self) -> dict[str, Any]:
-        """Each term's coefficient, the intercept first. It is the shortest set if there are many."""
+        """Each term's coefficient, the intercept first. Of many solutions it is the shortest."""
         return dict(zip(self._design.terms, self.solution.x, strict=True))
 
     @property
@@ -144,7 +144,7 @@ class Fit:
         return self.solution.residual
 
     def predict(self, table: Any) -> Any:
-        """A Vector of fitted values for another table, or one number for a dict of single values."""
+        """A Vector of fitted values for another table, or a number for a dict of single values."""
         single = isinstance(table, Mapping) and all(
             isinstance(value, str) or not isinstance(value, Iterable) for value in table.values()
         )

@@ -153,4 +153,5 @@ def check_penrose(A: Any, X: Any, *, field: Any = None, floats: Any = None) -> P
     (n, m), (p, q) = matrix.shape, candidate.shape
     if (p, q) != (m, n):
         raise InputError(f"X is {p}×{q}, but the pseudoinverse of a {n}×{m} matrix is {m}×{n}")
-    return penrose(*read([matrix, candidate], field, floats))
+    a, x = read([matrix, candidate], field, floats)
+    return penrose(a, x)

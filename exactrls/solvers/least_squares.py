@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -118,10 +119,8 @@ def solve(
     method, given = methods.checked_method(method), _gather(A, y, None, None, None)
     matrix, rhs = read(list(given.values()), field, floats)
     x, rows = require_consistent(matrix, rhs, "there is no solution"), Rows(matrix, rhs)
-    try:
+    with suppress(NoPseudoinverseError):
         x, _ = methods.solution(rows, None, method)
-    except NoPseudoinverseError:
-        pass
     require(matrix @ x == rhs, "Ax = y")
     certificate = Certificate(x.field, partial(solve_claim, matrix, rhs, x))
     return Solution(

@@ -158,11 +158,10 @@ class State:
                 )
             rows = stacked(left or [], self.prior)
             summary = Summary.of(rows.matrix, rows.rhs, rows.weights)
-        if summary.rank == self.summary.rank and self.method != "greville":
-            # Taking a dependent row away is adding it with the opposite weight.
-            if after := self._updated(old._replace(weight=-old.weight), summary):
-                return after
-        return State.of(self.method, self.prior, summary, left)
+        # Taking a dependent row away is adding it with the opposite weight.
+        dependent = summary.rank == self.summary.rank and self.method != "greville"
+        after = self._updated(old._replace(weight=-old.weight), summary) if dependent else None
+        return after or State.of(self.method, self.prior, summary, left)
 
 
 def _require_removable(summary: Summary, old: Observation) -> None:

@@ -42,7 +42,10 @@ class Exercise(Handout):
         return "Exercise"
 
     def _parts(self) -> list[Part]:
-        task = "Find the rank of $A$, its pseudoinverse $A⁺$, and the shortest $x$ that brings $Ax$ nearest to $y$."
+        task = (
+            "Find the rank of $A$, its pseudoinverse $A⁺$, and the shortest $x$ that brings $Ax$ "
+            "nearest to $y$."
+        )
         return [
             Sentence(task, True),
             Equation(("A =", unwrap(self.matrix), GAP + "y =", unwrap(self.rhs))),

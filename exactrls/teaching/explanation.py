@@ -25,7 +25,8 @@ class Explanation(Handout):
 
     @property
     def _title(self) -> str:
-        return f"{'The pseudoinverse' if self._recording.rhs is None else 'Least squares'}, step by step"
+        subject = "The pseudoinverse" if self._recording.rhs is None else "Least squares"
+        return f"{subject}, step by step"
 
     def _parts(self) -> Iterable[Part]:
         return narrated(self._recording)

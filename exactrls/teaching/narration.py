@@ -23,15 +23,16 @@ from exactrls.teaching.outline import (
 from exactrls.teaching.recording import Recording, WorkedStep
 
 _MOST_STEPS = 12
+_IN_C = "form the basis $C$, and $γ$ has the coordinates in $C$ of the row's projection."
 _METHODS = {
-    "rank-greville": "Rank-Greville takes one row $Γ*$ at a time. The independent rows so far form "
-    "the basis $C$, and $γ$ has the coordinates in $C$ of the row's projection.",
-    "orthogonal": "The orthogonal variant takes one row $Γ*$ at a time. The rejections so far, times "
-    "$α$, form the basis $C$, and $γ$ has the coordinates in $C$ of the row's projection.",
-    "orthonormal": "The orthonormal variant takes one row $Γ*$ at a time. The rejections so far, at "
-    "unit length, form the basis $C$, and $γ$ has the coordinates in $C$ of the row's projection.",
-    "greville": "Greville's algorithm takes one row $Γ*$ at a time. It keeps all of $A⁺$, and $β$ has "
-    "the shortest coordinates of the row's projection in all the rows before it.",
+    "rank-greville": ("Rank-Greville", f"The independent rows so far {_IN_C}"),
+    "orthogonal": ("The orthogonal variant", f"The rejections so far, times $α$, {_IN_C}"),
+    "orthonormal": ("The orthonormal variant", f"The rejections so far, at unit length, {_IN_C}"),
+    "greville": (
+        "Greville's algorithm",
+        "It keeps all of $A⁺$, and $β$ has the shortest coordinates of the row's projection in "
+        "all the rows before it.",
+    ),
 }
 _GAINS = {"rank-greville": "K = C̃*ζ/(1 + γ*ζ)", "greville": "K = A⁺β/(1 + β*β)"}
 _GAINS |= {"orthogonal": _GAINS["rank-greville"], "orthonormal": "K = C*ζ/(1 + γ*ζ)"}
@@ -72,21 +73,22 @@ def _problem(recording: Recording) -> Iterator[Part]:
     (n, m), field = A.shape, A.field
     yield Heading("The problem")
     yield Equation(("A =", A) if y is None else ("A =", A, GAP + "y =", y))
-    if field.describe()["kind"] != "rational":
+    if field.kind != "rational":
         yield Sentence(" ".join([f"The field is {field.name}.", *field.notes()]))
     if n > MOST_ROWS or m > MOST_COLUMNS:
         yield Sentence(f"Shortened: A is {n}×{m}, so dots stand for some rows and columns.")
-    star = (
-        "conjugate transpose" if A.conjugate() != A or (y and y.conjugate() != y) else "transpose"
+    (name, basis), conjugated = (
+        _METHODS[recording.method],
+        any(b and b.conjugate() != b for b in (A, y)),
     )
-    zeta = "" if recording.method == "greville" else " The rows so far have $A = BC$."
-    dual = (
-        " The dual basis is $C̃ = (CC*)⁻¹C$."
-        if recording.method in ("rank-greville", "orthogonal")
-        else ""
-    )
-    begin = "" if y is None else " The solution starts at $x = 0$."
-    yield _say(f"{_METHODS[recording.method]} A star is the {star}.{zeta}{dual}{begin}")
+    sentences = [f"{name} takes one row $Γ*$ at a time.", basis]
+    sentences.append(f"A star is the {'conjugate ' * conjugated}transpose.")
+    if recording.method != "greville":
+        dual = "" if recording.method == "orthonormal" else ", and the dual basis is $C̃ = (CC*)⁻¹C$"
+        sentences.append(f"The rows so far have $A = BC${dual}.")
+    if y is not None:
+        sentences.append("The solution starts at $x = 0$.")
+    yield _say(" ".join(sentences))
     if recording.method == "orthonormal" and _scales(recording) is None:
         yield _say("The square roots are left out here: $C$ is shown with the rejections unscaled.")
 
@@ -141,7 +143,7 @@ def _row(recording: Recording, step: WorkedStep) -> Iterator[Part]:
 def _scales(recording: Recording) -> Block | None:
     """The orthonormal variant's squared scales, if their roots can be shown as numbers."""
     state, field = recording.last.state, recording.matrix.field
-    numbers = field.describe()["kind"] in ("rational", "gaussian", "algebraic")
+    numbers = field.kind in ("rational", "gaussian", "algebraic")
     return state.dual if isinstance(state, Orthonormal) and numbers else None
 
 
@@ -207,6 +209,7 @@ def _solutions(solution: Any) -> Iterator[Part]:
         return
     shortest = ", and $t = 0$ gives the shortest" if field.definite else ""
     yield _say(
-        f"{fit} The columns of $N$ span the null space of $A$. Every {kind} is $x + N·t$ for some $t${shortest}."
+        f"{fit} The columns of $N$ span the null space of $A$. "
+        f"Every {kind} is $x + N·t$ for some $t${shortest}."
     )
     yield Equation(("x + N·t =", x, "+", unwrap(solution.nullspace), "· t"))

@@ -22,7 +22,8 @@ _STYLE = """<style>
 .exactrls .label { opacity: .7; }
 .exactrls .word { width: 6.5em; }
 .exactrls .matrix { display: inline-grid; gap: .3em 1em; margin: .3em 0; padding: .25em .6em;
-  align-items: center; justify-items: end; border: solid; border-width: 0 1.5px; border-radius: 6px; }
+  align-items: center; justify-items: end; border: solid; border-width: 0 1.5px;
+  border-radius: 6px; }
 .exactrls .fraction { display: inline-flex; flex-direction: column; vertical-align: middle;
   text-align: center; font-size: .88em; line-height: 1.2; margin: 0 .1em; }
 .exactrls .fraction > :first-child { border-bottom: 1px solid; }
@@ -79,8 +80,8 @@ def _piece(piece: str | Listed | Block) -> str:
     if isinstance(piece, Block):
         rows = display.shown_cells(piece, _number, (MOST_ROWS, MOST_COLUMNS))
         cells = "".join(f"<span>{cell}</span>" for row in rows for cell in row)
-        columns = max(map(len, rows), default=1)
-        return f'<span class="matrix" style="grid-template-columns: repeat({columns}, auto)">{cells}</span>'
+        grid = f"grid-template-columns: repeat({max(map(len, rows), default=1)}, auto)"
+        return f'<span class="matrix" style="{grid}">{cells}</span>'
     entries = [
         row[0] for row in display.shown_cells(piece.block, _number, (MOST_COLUMNS, None), "………")
     ]

@@ -59,7 +59,8 @@ def record(A: Block, y: Block | None, vector: bool, method: str, alpha: Element)
     (n, m), rhs = A.shape, A.zeros(A.shape[0], 0) if y is None else y
     zero = A.zeros(m, rhs.shape[1])
     moments = run(methods.start(method, zero, alpha), A, rhs, pinv=True)
-    before, steps, basis = next(moments), [], []
+    before, steps = next(moments), []
+    basis: list[int] = []
     for i, now in zip(range(n), moments, strict=True):
         steps.append(_step(A, i, basis, before, now, method, None if y is None else vector))
         basis += [i] * steps[-1].independent

@@ -37,9 +37,7 @@ def _equation(equation: Equation) -> list[str]:
     """The pieces side by side. What does not fit goes on to a new band."""
     if not any(isinstance(piece, Block) for piece in equation.pieces):
         lead = "  " + (equation.label.ljust(13) if equation.label else "")
-        text = " ".join(
-            piece if isinstance(piece, str) else _listed(piece) for piece in equation.pieces
-        )  # type: ignore[arg-type]
+        text = " ".join(_listed(p) if isinstance(p, Listed) else str(p) for p in equation.pieces)
         return textwrap.wrap(
             text,
             WIDTH,
@@ -50,7 +48,9 @@ def _equation(equation: Equation) -> list[str]:
     bands: list[list[list[str]]] = [[[equation.label]] if equation.label else []]
     waiting: list[list[str]] = []  # A sign stays with the matrix after it.
     for k, piece in enumerate(equation.pieces):
-        waiting.append(_matrix(piece) if isinstance(piece, Block) else [str(piece).replace(GAP, "   ")])
+        waiting.append(
+            _matrix(piece) if isinstance(piece, Block) else [str(piece).replace(GAP, "   ")]
+        )
         if isinstance(piece, Block) or k == len(equation.pieces) - 1:
             if bands[-1] and sum(len(box[0]) + 1 for box in bands[-1] + waiting) > WIDTH - 1:
                 bands.append([])

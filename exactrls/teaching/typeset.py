@@ -29,6 +29,7 @@ _PREAMBLE = r"""\documentclass{article}
 \usepackage{amsmath,graphicx}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.5em}
+\raggedright
 \begin{document}
 """
 # Each piece is a box, so that a long equation breaks between pieces, and one too wide shrinks.

@@ -47,7 +47,9 @@ def _law(holds: bool, law: str, *elements: Element) -> None:
 
 def _check_arithmetic(field: Field, elements: list[Element]) -> None:
     zero, one, bar = field.zero, field.one, field.conjugate
-    _law(field(0) == zero and field(1) == one and zero != one, "convert(0) = zero ≠ one = convert(1)")
+    _law(
+        field(0) == zero and field(1) == one and zero != one, "convert(0) = zero ≠ one = convert(1)"
+    )
     for a, b, c in product(elements, repeat=3):
         _law((a + b) + c == a + (b + c) and (a * b) * c == a * (b * c), "associativity", a, b, c)
         _law(a * (b + c) == a * b + a * c, "distributivity", a, b, c)
