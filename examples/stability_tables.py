@@ -117,9 +117,12 @@ def main(quick):
             print(f"{'':>5}{'condition':>10}", *(f"{name:>13}" for name in ROUTINES))
             for parameter, row in rows.items():
                 cells = (
-                    "failure " if a is None else f"{getattr(a, figure):.2e}{'* '[a.ok]}" for a in row
+                    "failure " if a is None else f"{getattr(a, figure):.2e}{'* '[a.ok]}"
+                    for a in row
                 )
-                print(f"{parameter:>5}{row[-1].condition_number:>10.2e}", *(f"{c:>13}" for c in cells))
+                print(
+                    f"{parameter:>5}{row[-1].condition_number:>10.2e}", *(f"{c:>13}" for c in cells)
+                )
 
 
 if __name__ == "__main__":

@@ -31,7 +31,9 @@ def rational():
     A = low_rank(300, 200, 100).tolist()
     peer, build = "textbook formula on `fmpq_mat`, unchecked", flint.fmpq_mat
     work = "`pinv`, 300×200, rank 100"
-    yield race(work, peer, lambda: xr.pinv(A), lambda: textbook(build(A), build), same_as_flint, 2.5)
+    yield race(
+        work, peer, lambda: xr.pinv(A), lambda: textbook(build(A), build), same_as_flint, 2.5
+    )
     yield race(
         "`pinv(...).tolist()`, 300×200, rank 100",
         peer,
@@ -40,7 +42,13 @@ def rational():
         lambda ours, theirs: xr.Matrix(ours) == xr.Matrix(theirs),
     )
     small = low_rank(4, 3, 2).tolist()
-    yield race("`pinv`, 4×3", peer, lambda: xr.pinv(small), lambda: textbook(build(small), build), same_as_flint)
+    yield race(
+        "`pinv`, 4×3",
+        peer,
+        lambda: xr.pinv(small),
+        lambda: textbook(build(small), build),
+        same_as_flint,
+    )
 
 
 def modular():
@@ -97,7 +105,9 @@ def symbolic():
 def recursion():
     A = low_rank(120, 80, 40).tolist()
     plain = lambda: xr.pinv(A, method="rank-greville")  # noqa: E731
-    yield race("`pinv`, 120×80, rank 40", "Algorithm 1 on `Fraction`", lambda: xr.pinv(A), plain, eq, 50)
+    yield race(
+        "`pinv`, 120×80, rank 40", "Algorithm 1 on `Fraction`", lambda: xr.pinv(A), plain, eq, 50
+    )
 
 
 def algorithm_1(rows, ys):
@@ -126,7 +136,9 @@ def algorithm_1(rows, ys):
             zeta = [dot(line, gamma) for line in inverse]
             divisor = 1 + dot(gamma, zeta)
             gain = [a / divisor for a in combined(zeta, dual)]
-            inverse = [minus(line, z / divisor, zeta) for line, z in zip(inverse, zeta, strict=True)]
+            inverse = [
+                minus(line, z / divisor, zeta) for line, z in zip(inverse, zeta, strict=True)
+            ]
         x = minus(x, dot(row, x) - y, gain)
         history.append(x)
     return history

@@ -34,7 +34,9 @@ def against_lstsq(work, A, y, least=None):
 def tall():
     A, y = normal(1_000_000, 20)
     yield against_lstsq("`lstsq`, 1,000,000×20 float64", A, y, 1 / 2)
-    (few, many), _ = median_times(lambda: xr.lstsq(A[:100_000], y[:100_000]), lambda: xr.lstsq(A, y))
+    (few, many), _ = median_times(
+        lambda: xr.lstsq(A[:100_000], y[:100_000]), lambda: xr.lstsq(A, y)
+    )
     yield Result("`lstsq`, 1,000,000×20 float64", "ours on a tenth of the rows", many, few, 1 / 12)
 
 
@@ -80,7 +82,9 @@ def regression():
     def agree(ours, theirs):
         ours, theirs = json.loads(ours), json.loads(theirs)
         found = (ours[key].values() for key in ("coefficients", "standard_errors"))
-        return close(np.array([[float(Fraction(a)) for a in row] for row in found]), np.array(theirs))
+        return close(
+            np.array([[float(Fraction(a)) for a in row] for row in found]), np.array(theirs)
+        )
 
     with tempfile.TemporaryDirectory() as folder:
         small, large = Path(folder, "small.csv"), Path(folder, "large.csv")
@@ -94,7 +98,9 @@ def regression():
         work, peer = "`exactrls fit`, CSV of 100,000×10", "pandas and statsmodels, as a process"
         yield race(work, peer, fitted(small), lambda: python(_OLS, small), agree, 1 / 3)
         (many, few), _ = median_times(fitted(large), fitted(small))
-        yield Result("`exactrls fit`, CSV of 1,000,000×10", "ours on a tenth of the rows", many, few, 1 / 12)
+        yield Result(
+            "`exactrls fit`, CSV of 1,000,000×10", "ours on a tenth of the rows", many, few, 1 / 12
+        )
 
 
 def start_up():

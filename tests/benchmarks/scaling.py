@@ -36,10 +36,14 @@ def slope(sizes, times):
 
 
 def run(plot):
-    print("\n| Experiment | Sizes | Our exponent | NumPy's | Bits in a denominator of x, at the end |")
+    print(
+        "\n| Experiment | Sizes | Our exponent | NumPy's | Bits in a denominator of x, at the end |"
+    )
     print("|---|---|--:|--:|--:|")
     figure = new_figure(11, 3.6)
-    for axes, (title, (letter, sizes, shape)) in zip(figure.subplots(1, 3), EXPERIMENTS.items(), strict=True):
+    for axes, (title, (letter, sizes, shape)) in zip(
+        figure.subplots(1, 3), EXPERIMENTS.items(), strict=True
+    ):
         ours, theirs, bits = measure(sizes, shape)
         slopes = [slope(sizes, times) for times in (ours, theirs)]
         span = f"{letter} = {sizes[0]:,} to {sizes[-1]:,}"

@@ -1,0 +1,151 @@
+"""Tall arrays, memory maps and Dask."""
+
+import os
+import pickle
+from fractions import Fraction
+from unittest.mock import patch
+
+import dask.array as da
+import numpy as np
+import pandas
+import pytest
+from distributed import Client, LocalCluster
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
+
+import exactrls as xr
+from exactrls.kernels import gram
+from exactrls.solvers import tall
+
+generator = np.random.default_rng(0)
+
+
+def exact(array):
+    return np.vectorize(Fraction, [object])(array.astype(object))
+
+
+def by_normal_equations(A, y):
+    A, y = exact(A), exact(y)
+    return xr.lstsq((A.T @ A).tolist(), (A.T @ y).tolist(), method="rank-greville", field="fmpq").x
+
+
+@given(st.sampled_from(["f8", "f4", "f2", "i8", "u8", "i1", "?"]), st.integers(1, 2), st.data())
+def test_the_tall_path_matches_algorithm_1(dtype, m, data):
+    finite = {"allow_nan": False, "allow_infinity": False} if dtype[0] == "f" else None
+    both = data.draw(arrays(dtype, (9, m + 1), elements=finite))
+    A, y = both[:, :m], both[:, m]
+    expected = xr.lstsq(exact(A).tolist(), exact(y).tolist(), method="rank-greville", field="fmpq")
+    with patch.object(tall, "SMALLEST", 0), patch.object(gram, "ROWS", 4):
+        s = xr.lstsq(A, y, floats="binary")
+        assert (s.x, [s.rss], s.residual) == (
+            expected.x,
+            xr.Vector([expected.rss]),
+            expected.residual,
+        )
+
+
+HARD = {
+    "normal": lambda A: A,
+    "subnormal": lambda A: A * 1e-320,
+    "whole range": lambda A: np.ldexp(A, generator.integers(-1070, 1020, A.shape)),
+    "columns apart": lambda A: A * [1e-300, 1, 1e300],
+    "largest limbs": lambda A: np.sign(A) * (1 - 2.0**-53),
+    "int64 extremes": lambda A: np.where(A > 0, 2**63 - 1, -(2**63)),
+    "float32": lambda A: A.astype(np.float32),
+    "strided": lambda A: np.asfortranarray(np.repeat(A, 2, axis=1))[::-1, ::2],
+    "big-endian": lambda A: A.astype(">f8"),
+    "dependent": lambda A: A[:, [0, 1, 0]] * [1, 1, 2],
+}
+
+
+@pytest.mark.parametrize("name", HARD)
+def test_hard_arrays_give_the_exact_answer(name):
+    n = 300 if name == "whole range" else 2500
+    A, y = HARD[name](generator.standard_normal((n, 3))), generator.standard_normal(n)
+    with patch.object(tall, "SMALLEST", 0):
+        assert xr.lstsq(A, y, floats="binary").x == by_normal_equations(A, y)
+
+
+def test_the_int64_sums_are_flushed_in_time():
+    n = 1_300_000
+    s = xr.lstsq(np.full((n, 1), 1 - 2.0**-53), np.arange(n) % 2)
+    assert (s.x[0], s.rss) == (1 / (2 - Fraction(1, 2**52)), Fraction(n, 4))
+
+
+@pytest.mark.parametrize("bad", [np.nan, -np.inf])
+@pytest.mark.parametrize("wrap", [np.asarray, lambda A: da.from_array(A, 3000)])
+def test_nan_and_infinity_are_refused_with_their_position(bad, wrap):
+    A = np.ones((10_000, 3))
+    A[7776, 1] = bad
+    with pytest.raises(xr.InputError, match="A, row 7777, column 2"):
+        xr.lstsq(wrap(A), np.ones(10_000))
+
+
+def test_options_and_certificates_on_the_tall_path():
+    A, y = generator.integers(-5, 6, (7000, 3)), generator.integers(-5, 6, 7000)
+    options = {
+        "weights": np.arange(7000) % 3,
+        "prior": [1, 2, 3],
+        "constraints": ([[1, 1, 0]], [1]),
+    }
+    s = xr.lstsq(pandas.DataFrame(A), y, **options)
+    assert s.x == xr.lstsq(A.tolist(), y.tolist(), method="rank-greville", **options).x
+    s.certificate.verify()
+    assert pickle.loads(pickle.dumps(s)).residual == s.residual
+
+
+def test_rows_that_changed_afterwards_are_not_trusted():
+    A, y = generator.standard_normal((10_000, 2)), generator.standard_normal(10_000)
+    s = xr.lstsq(A, y)
+    A[5, 0] += 1
+    with pytest.raises(xr.InputError, match="changed"):
+        _ = s.residual
+
+
+def test_a_memory_map_is_read_in_blocks(tmp_path):
+    import tracemalloc
+
+    A, y = generator.standard_normal((400_000, 5)), generator.standard_normal(400_000)
+    np.save(tmp_path / "A.npy", A)
+    expected = xr.lstsq(A, y).x
+    tracemalloc.start()
+    x = xr.lstsq(np.load(tmp_path / "A.npy", mmap_mode="r"), y).x
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert x == expected
+    assert peak < A.nbytes / 4
+
+
+@pytest.mark.parametrize("chunks", [(1, 3), (7, 1), (64, 2), (200, 3)])
+def test_any_chunking_gives_the_same_answer(chunks):
+    A, y = generator.standard_normal((200, 3)), generator.standard_normal(200)
+    A[:, 2] = A[:, 0]
+    s = xr.lstsq(da.from_array(A, chunks), da.from_array(y, 33))
+    assert (s.x, s.rank) == (by_normal_equations(A, y), 2)
+    s.certificate.verify()
+
+
+def test_a_cluster_survives_the_loss_of_a_worker(tmp_path):
+    A, y, marker = (
+        generator.standard_normal((2000, 3)),
+        generator.standard_normal(2000),
+        tmp_path / "lost",
+    )
+
+    def dies_once(block, block_id=None):
+        if block_id == (9, 0) and not marker.exists():
+            marker.write_text(str(os.getpid()))
+            os._exit(1)
+        return block
+
+    settings = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
+    with LocalCluster(**settings, local_directory=tmp_path) as cluster, Client(cluster):
+        x = xr.lstsq(da.from_array(A, (100, 3)).map_blocks(dies_once, meta=A[:0]), y).x
+    assert int(marker.read_text()) != os.getpid()
+    assert x == by_normal_equations(A, y)
