@@ -103,7 +103,9 @@ def _precision(values: list[Any], option: Any) -> Precision:
 def _spread(texts: list[str]) -> float:
     """With a fixed number of decimals, small entries carry the largest one's rounding error."""
     try:
-        sizes = [abs(value) for value in map(plain, texts) if isinstance(value, int | Fraction)]
+        sizes: list[Any] = [
+            abs(value) for value in map(plain, texts) if isinstance(value, int | Fraction)
+        ]
     except InputError:  # It will be refused with its place.
         return 1
     largest = max(sizes, default=0)

@@ -23,7 +23,7 @@ def draw(digits: Array, most: float, title: str) -> Any:
     figure.colorbar(image, label="correct digits")
     if max(n, m) <= 14:
         for (i, j), value in np.ndenumerate(digits):
-            colour = "black" if value > most / 2 else "white"
+            colour = "black" if value > 0.65 * most else "white"
             axes.text(j + 1, i + 1, f"{int(value)}", ha="center", va="center", color=colour)
     axes.locator_params(integer=True, min_n_ticks=1)
     axes.set(

@@ -126,7 +126,7 @@ class Audit:
         ]
         if math.isinf(self.relative_error):
             return rows
-        if len(ulps := self.ulps[self._errors[1] != 0]):
+        if self._reference is None and len(ulps := self.ulps[self._errors[1] != 0]):
             rows.insert(
                 3,
                 [

@@ -12,7 +12,12 @@ import exactrls
 from exactrls.cli import audit, exercise, fit, lstsq, pinv, stream, verify
 from exactrls.cli.running import command
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
 
 # With unknown options let through, a matrix such as "-1 2; 3 4" can begin with a minus sign.
 _WITH_MATRIX = {"ignore_unknown_options": True}

@@ -139,7 +139,7 @@ def _text(solution: exactrls.Solution, exact: bool, digits: int | None) -> str:
     )
     if free:
         shortest = " This is the shortest." if field.definite else ""
-        lines.append(f"The solution is not unique: x + Nt fits as well, for any t.{shortest}")
+        lines.append(f"The solution is not unique: every x + Nt fits as well.{shortest}")
         if m * free <= _LARGEST_SHOWN:
             lines += [
                 "The null space has the basis N:",

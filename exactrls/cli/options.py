@@ -18,9 +18,7 @@ class Form(StrEnum):
 
 
 def _reading(name: str, meaning: str) -> Any:
-    return Option(
-        metavar=name, help=meaning, rich_help_panel="Reading a file (detected by default)"
-    )
+    return Option(metavar=name, help=meaning)
 
 
 MatrixSource = Annotated[
@@ -60,9 +58,9 @@ CertificateFile = Annotated[
 ]
 Steps = Annotated[bool, Option("--steps", help="Show the worked steps.")]
 Plot = Annotated[str | None, Option(metavar="FILE", help="Save a plot as .png, .svg or .pdf.")]
-DecimalMark = Annotated[str | None, _reading("MARK", "point or comma.")]
+DecimalMark = Annotated[str | None, _reading("MARK", "A table's decimal mark: point or comma.")]
 Separator = Annotated[
-    str | None, _reading("SIGN", "comma, semicolon, tab, space or any character.")
+    str | None, _reading("SIGN", "A table's separator: comma, semicolon, tab, space, …")
 ]
-Encoding = Annotated[str | None, _reading("NAME", "Such as utf-8 or cp1250.")]
+Encoding = Annotated[str | None, _reading("NAME", "A table's encoding, such as cp1250.")]
 Sheet = Annotated[str | None, _reading("NAME", "A spreadsheet's sheet, by name or number.")]

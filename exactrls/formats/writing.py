@@ -12,6 +12,7 @@ from exactrls import display
 from exactrls.escaping import escape_latex
 from exactrls.kernels import Block
 
+_CELL = "padding:.2em .6em; text-align:"
 ROUNDED = "≈ marks a rounded value. For the exact one, use --format json or --format csv."
 
 
@@ -55,10 +56,14 @@ def html_table(rows: Sequence[Sequence[str]], header: bool) -> str:
     def line(row: Sequence[str], tag: str) -> str:
         sides = ["left", *["right"] * (len(row) - 1)]
         pairs = zip(sides, map(html.escape, row), strict=True)
-        return "".join(f'<{tag} style="text-align:{side}">{text}</{tag}>' for side, text in pairs)
+        return "".join(f'<{tag} style="{_CELL}{side}">{text}</{tag}>' for side, text in pairs)
 
     lines = (line(row, "th" if header and i == 0 else "td") for i, row in enumerate(rows))
-    return "<table>" + "".join(f"<tr>{cells}</tr>" for cells in lines) + "</table>"
+    return (
+        '<table style="margin-bottom:1em">'
+        + "".join(f"<tr>{cells}</tr>" for cells in lines)
+        + "</table>"
+    )
 
 
 def html_fragment(parts: Iterable[str]) -> str:

@@ -111,7 +111,7 @@ def _row(recording: Recording, step: WorkedStep) -> Iterator[Part]:
     )
     if step.zeta is not None and len(step.zeta):
         zeta = _with_roots(unwrap(step.zeta), _scales(recording), 1)
-        yield Equation(("ζ = (B*B)⁻¹γ =", Listed(zeta)), "weights")
+        yield Equation(("ζ = (B*B)⁻¹γ =", Listed(zeta)), "auxiliary")
     if step.gain is not None:
         formula = "K = Γ_rej/(Γ_rej*Γ_rej)" if step.independent else _GAINS[recording.method]
         yield Equation((f"{formula} =", Listed(unwrap(step.gain))), "gain")

@@ -16,6 +16,7 @@ from exactrls.teaching.outline import MOST_COLUMNS, MOST_ROWS, Equation, Heading
 _STYLE = """<style>
 .exactrls { font: 17px/1.45 Georgia, "DejaVu Serif", serif; max-width: 54em; }
 .exactrls h2 { font-size: 1.15em; margin: 1.4em 0 .4em; border-bottom: 1px solid #8886; }
+.exactrls sub, .exactrls sup { line-height: 0; }
 .exactrls p { margin: .5em 0; }
 .exactrls .equation { display: flex; flex-wrap: wrap; align-items: center; gap: .6em .4em;
   margin: .35em 0 .35em 1em; overflow-x: auto; }

@@ -69,12 +69,16 @@ def _panel(axes: Any, step: Any, basis: list[WorkedStep]) -> None:
         axes.set_aspect("equal")
         axes.grid(alpha=0.3)
     else:
-        axes.set_box_aspect((1, 1, 1), zoom=0.85)
+        axes.set_box_aspect((1, 1, 1), zoom=0.9)
         axes.locator_params(nbins=4)
         _look_well(axes, row, projection, units)
     everything = " (the row space is everything)" if len(units) == m else ""
     kind = "independent" if step.independent else "dependent"
-    axes.set_title(figure_text(f"Row {step.number} is {kind}{everything}"), fontsize=11)
+    axes.set_title(
+        figure_text(f"Row {step.number} is {kind}{everything}"),
+        fontsize=11,
+        y=1.0 if m == 2 else 0.94,
+    )
 
 
 def _arrow(
