@@ -17,7 +17,9 @@ from tests.helpers import DATA, check_alone, run, run_json
 from tests.test_tables import FORMS
 
 pytestmark = pytest.mark.filterwarnings(
-    "ignore::exactrls.ReadingNote", "ignore::exactrls.DependentColumnsWarning"
+    "ignore::exactrls.ReadingNote",
+    "ignore::exactrls.FloatReadingWarning",
+    "ignore::exactrls.DependentColumnsWarning",
 )
 RANKS = {
     "ash219": 85,

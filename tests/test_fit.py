@@ -177,7 +177,7 @@ def test_predict():
         ("g,y\na,2\nb,3\n", {"columns": "g"}, "categorical"),
         ("x,y\n1,2\n", {"columns": "y"}, "is the target"),
         ("w,y\n1,2\n-1,3\n", {"weights": "w"}, 'line 3, column "w": a weight cannot be negative'),
-        ("x,y\n1,NA\nNA,2\n", {}, "no row with a value"),
+        ("x,y\n1,NA\nNA,2\n", {}, r"no row with a value.*missing: 1 in y, 1 in x"),
         ("x,y\n", {}, "no rows"),
         ("x,y\n1,2\n", {"degree": 0}, "degree"),
         ("x,y\n1,2\n", {"field": "GF(7)"}, "rationals"),

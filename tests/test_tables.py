@@ -53,6 +53,8 @@ FORMS = {
     "pipes": saved(" | "),
     "Markdown": "| größe | dose | y |\n|---|---|---|\n"
     + "".join(f"| {' | '.join(row)} |\n" for row in ROWS),
+    "fenced": f"```csv\n{saved()}```\n",
+    "full-width digits": saved(cell=lambda a: "".join(chr(ord(c) + 0xFEE0) for c in a)),
     "spaces after commas": saved(", "),
     "aligned": saved("", lambda a: f"{a:>10}", [f"{name:>10}" for name in NAMES]),
     "aligned, decimal commas": saved("   ", comma),

@@ -207,16 +207,22 @@ class _Column:
         return kept, sizes.ratio(gap, size or self.unit), (reference, unit)
 
     def _stray(self, length: Size, error: float) -> bool:
-        """Whether x is the solution at a clear numerical rank plus something that rtol should cut.
+        """Whether x is the solution at the numerical rank plus something that rtol should cut.
 
         Such an x fits, and the exact answer is too sensitive to tell against it. But a method
         that cut nothing would be near the exact answer, or at least as huge as it is.
         """
         subject, rank = self.subject, self.subject.numerical_rank
-        if not 0 < rank < subject.rank or subject.sigma[rank - 1] < 1000 * subject.sigma[rank]:
+        if not 0 < rank < subject.rank or error <= 0.01:
             return False
-        truncated = float(np.linalg.norm(self._truncations()[:, rank - 1]))
-        return error > 0.01 and length < 1000 * truncated * self.scale / subject.size
+        growth = sizes.ratio(
+            length * subject.size,
+            self.scale * float(np.linalg.norm(self._truncations()[:, rank - 1])),
+        )
+        if subject.sigma[rank - 1] >= 1000 * subject.sigma[rank]:
+            return growth < 1000
+        # With no clear gap, plain elimination on a square matrix leaves just such an x.
+        return subject.rank < subject.shape[1] and 1.3 < growth < 1000
 
     def _fault(self, length: Size, true_length: Size, backward: float) -> str:
         subject = self.subject

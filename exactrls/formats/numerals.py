@@ -14,6 +14,7 @@ from exactrls.fields.syntax import names_in
 
 _MISSING = {"", "na", "n/a", "nan", "null", "#n/a", "<na>", "."}
 _SPACES = " \xa0\u202f\u2009'’"
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # As East Asian text has.
 _NUMERAL = re.compile(
     rf"(?P<sign>[-+−–]?)[$€£¥]?(?P<inner>[-−]?)(?P<body>[0-9.,](?:[0-9.,{_SPACES}]*[0-9.,])?)"
     r"(?P<exponent>[eEdD][-+−]?[0-9]+)?(?:\s*(?P<percent>%)|\s*[$€£¥])?"
@@ -57,7 +58,7 @@ def are_plain(cells: Sequence[str]) -> bool:
 @lru_cache(1 << 12)
 def _readings(cell: str) -> dict[str, str]:
     """The cell's plain text under each decimal mark that makes sense of it."""
-    match = _NUMERAL.fullmatch(cell)
+    match = _NUMERAL.fullmatch(cell.translate(_FULL_WIDTH))
     if match is None or (match["sign"] and match["inner"]):
         return {}
     sign = "-" if (match["sign"] or match["inner"]) not in ("", "+") else ""

@@ -129,7 +129,8 @@ def decode(data: bytes, label: str, encoding: str | None, notes: list[str]) -> s
         raise InputError(f"{label}, line {line}: the text is not {name}; pass --encoding") from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError(f"{label} is not text in {name}; if it is a table, pass --encoding")
+        place = f"{label}, line {text[: text.index(chr(0))].count(chr(10)) + 1}"
+        raise InputError(f"{place} has a NUL, so it is not text in {name}; see --encoding")
     return text
 
 

@@ -16,7 +16,8 @@ from exactrls.formats.sources import Dialect
 _COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A|[,;\t]|[0-9]+[,;\t])|%(?![,;\t])|//)")
 _QUOTED = re.compile(r'"(?:[^"]|"")*"')
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
-_RULE = re.compile(r"[-=+|:\s]*[-=]{3}[-=+|:\s]*")
+# Markdown's rules and fences.
+_RULE = re.compile(r"[-=+|:\s]*+|```\w*\s*")
 
 
 class Row(NamedTuple):
@@ -34,7 +35,7 @@ def find_separator(lines: Sequence[str], dialect: Dialect, letters: bool) -> str
         return dialect.separator
     if lines and (hint := re.fullmatch(r'"?sep=([^"\w])"?\s*', lines[0])):  # Excel's first line
         return hint[1]
-    lines = [line for line in lines if line.strip() and not is_comment(line)]
+    lines = [line for line in lines if not (_RULE.fullmatch(line) or is_comment(line))]
     # Judge by the lines with data. A title has commas and spaces that part nothing.
     data = [line for line in lines if letters or _has_number(line)] or lines
     bare = [_QUOTED.sub("q", line.strip(" \r\n")) for line in data]
@@ -69,7 +70,16 @@ def split_rows(lines: Iterable[str], separator: str, label: str) -> Iterator[Row
         line = line.rstrip("\r\n")
         if line[:1] in " \t#%/" and is_comment(line):
             cells = [line.strip()]
-        elif line[:3] in ("---", "===", "|--", "|:-", "+--") and _RULE.fullmatch(line):
+        elif line[:3] in (
+            "---",
+            "===",
+            "|--",
+            "|:-",
+            "| -",
+            "| :",
+            "+--",
+            "```",
+        ) and _RULE.fullmatch(line):
             continue
         elif separator == " ":
             cells = _words(line)

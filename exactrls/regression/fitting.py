@@ -149,13 +149,16 @@ def _complete_rows(data: Data, used: list[int]) -> Sequence[int]:
     """The rows with a value in each used column. The others are counted in a note."""
     table, gaps = data.table, {j: data.missing(j) for j in used}
     dropped, n = set().union(*gaps.values()), len(table.lines)
-    if len(dropped) == n:
-        raise InputError(f"{table.label} has no row with a value in every column that is used")
-    if not dropped:
-        return range(n)
     counts = ", ".join(
         f"{len(rows):,} in {printable(data.names[j])}" for j, rows in gaps.items() if rows
     )
+    if len(dropped) == n:
+        raise InputError(
+            f"{table.label} has no row with a value in every column that is used"
+            + f" (missing: {counts})" * (n > 0)
+        )
+    if not dropped:
+        return range(n)
     table.notes.append(
         f"{table.label}: dropped {counted(len(dropped), 'row')} with missing values ({counts})"
     )
