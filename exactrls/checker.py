@@ -337,12 +337,7 @@ def check(document: Any, ring: Ring | None = None) -> None:
     given, kind = read(document, ring), document["kind"]
     A = span = given["matrix"]
     if kind in ("pinv", "ginv"):
-        X = given[kind]
-        AX, XA = A @ X, X @ A
-        claim(A @ XA == A, "Penrose equation 1, AXA = A,")
-        claim((XA @ X if A.width < A.height else X @ AX) == X, "Penrose equation 2, XAX = X,")
-        claim(kind == "ginv" or AX.H == AX, "Penrose equation 3, (AX)* = AX,")
-        claim(kind == "ginv" or XA.H == XA, "Penrose equation 4, (XA)* = XA,")
+        check_inverse(A, given[kind], kind == "pinv")
     elif kind == "solve":
         claim(A @ given["x"] == given["rhs"], "Ax = y")
     else:
@@ -355,6 +350,20 @@ def check(document: Any, ring: Ring | None = None) -> None:
     every, free = range(span.height), sorted(set(range(span.width)) - set(columns))
     spanned = span.take(every, columns) @ given["dependence"] == span.take(every, free)
     claim(spanned, f"rank <= {r}: pivot columns that span the others")
+
+
+def check_inverse(A: Matrix, X: Matrix, all_four: bool) -> None:
+    """The Penrose equations, without the larger of AX and XA."""
+    long, short = "3, (AX)* = AX", "4, (XA)* = XA"
+    if A.height < A.width:
+        A, X, long, short = A.H, X.H, short, long
+    XA = X @ A
+    claim(A @ XA == A, "Penrose equation 1, AXA = A,")
+    claim(XA @ X == X, "Penrose equation 2, XAX = X,")
+    if all_four:
+        # Given equation 1, A*AX = A* is equation 3: times X* it says (AX)*AX = (AX)*.
+        claim((A.H @ A) @ X == A.H, f"Penrose equation {long},")
+        claim(XA.H == XA, f"Penrose equation {short},")
 
 
 def check_least_squares(given: dict[str, Matrix], normal: bool, rank: int) -> Matrix:

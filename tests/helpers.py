@@ -1,9 +1,11 @@
 """Independent references, and ways to run the command."""
 
 import json
+import re
 import shutil
 import subprocess
 import sys
+from decimal import Decimal
 from fractions import Fraction
 from itertools import product
 from pathlib import Path
@@ -18,6 +20,7 @@ from exactrls.cli import app
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
+SHARED = ROOT.parent / "shared" / "data"
 CASES = {case["name"]: case for case in json.loads((DATA / "cases.json").read_text())}
 METHODS = ["auto", "rank-greville", "orthogonal", "orthonormal", "greville"]
 COMMAND = [sys.executable, "-m", "exactrls"]
@@ -79,3 +82,27 @@ def brute_force_pinv(A, p):
     found = X[np.all([(left == right).all(axis=(1, 2)) for left, right in sides], axis=0)]
     assert len(found) <= 1
     return found[0].tolist() if len(found) else None
+
+
+# The degree of each of NIST's models, and whether it has an intercept.
+NIST = {
+    "Norris": (1, True),
+    "NoInt1": (1, False),
+    "Filip": (10, True),
+    "Longley": (1, True),
+    "Wampler1": (5, True),
+    "Wampler2": (5, True),
+}
+
+
+def certified(path):
+    """The estimates, their deviations, the residual deviation, R² and F in a NIST header."""
+    text = path.read_text()
+    pairs = re.findall(r"^\s+B\d+\s+(\S+)\s+(\S+)\s*$", text, re.MULTILINE)
+    patterns = (
+        r"Residual\s+Standard Deviation\s+(\S+)",
+        r"R-Squared\s+(\S+)",
+        r"\nRegression.* (\S+)\s*\n",
+    )
+    others = [re.search(pattern, text)[1] for pattern in patterns]
+    return [Decimal(value) for value in (*(a for a, _ in pairs), *(b for _, b in pairs), *others)]

@@ -115,6 +115,7 @@ def test_conditions_and_assumptions():
 def test_answers_are_in_lowest_terms():
     assert xr.pinv([[t - sqrt(2)]])[0, 0] == 1 / (t - sqrt(2))
     assert xr.pinv([[t + I]])[0, 0] == 1 / (t + I)
+    assert xr.pinv([[exp(2 * pi * I / 7)]])[0, 0] == exp(-2 * pi * I / 7)
     rotation = Matrix([[cos(t), -sin(t)], [sin(t), cos(t)]])
     assert (xr.pinv(rotation).to_sympy(), xr.pinv(rotation).conditions) == (rotation.T, ())
 

@@ -1,7 +1,6 @@
 import csv
 import io
 import math
-import re
 import warnings
 from decimal import Context, Decimal
 from fractions import Fraction
@@ -13,37 +12,18 @@ import pytest
 import statsmodels.formula.api as smf
 
 import exactrls as xr
-from tests.helpers import ROOT, run, run_json
+from tests.helpers import NIST, ROOT, certified, run, run_json
 
 pytestmark = pytest.mark.filterwarnings("ignore::exactrls.ReadingNote")
 PLANTS = ROOT / "examples" / "plants.csv"
-NIST = {
-    "Norris": [],
-    "NoInt1": ["--no-intercept"],
-    "Filip": ["--degree", 10],
-    "Longley": [],
-    "Wampler1": ["--degree", 5],
-    "Wampler2": ["--degree", 5],
-}
-
-
-def certified(path):
-    """The estimates, their deviations, the residual deviation, R² and F in a NIST header."""
-    text = path.read_text()
-    pairs = re.findall(r"^\s+B\d+\s+(\S+)\s+(\S+)\s*$", text, re.MULTILINE)
-    patterns = (
-        r"Residual\s+Standard Deviation\s+(\S+)",
-        r"R-Squared\s+(\S+)",
-        r"\nRegression.* (\S+)\s*\n",
-    )
-    others = [re.search(pattern, text)[1] for pattern in patterns]
-    return [Decimal(value) for value in (*(a for a, _ in pairs), *(b for _, b in pairs), *others)]
 
 
 @pytest.mark.parametrize("name", NIST)
 def test_nist_certified_values_to_all_15_digits(shared, name):
     path, context = shared / "nist" / f"{name}.dat", Context(15)
-    result = run_json("fit", path, "--target", "y", *NIST[name])
+    degree, intercept = NIST[name]
+    flags = ["--degree", degree, "--intercept" if intercept else "--no-intercept"]
+    result = run_json("fit", path, "--target", "y", *flags)
     found = [*result["coefficients"].values(), *result["standard_errors"].values()]
     found += [result[key] for key in ("residual_sd", "r_squared", "f_statistic")]
     ratios = [Fraction(a).as_integer_ratio() if a != "inf" else (Decimal(a), 1) for a in found]
@@ -95,6 +75,14 @@ def test_options_agree_with_statsmodels(options, formula, read):
         f"height ~ {formula}", frame, weights=frame.get(options.get("weights"), 1)
     ).fit()
     agree(xr.fit(read(PLANTS), "height", floats="decimal", **options), theirs)
+
+
+def test_the_floats_of_a_frame_follow_the_floats_rule():
+    frame = pandas.DataFrame({"x": [1, 2], "y": [0.1, 0.3]})
+    with pytest.warns(xr.FloatReadingWarning):
+        assert xr.fit(frame, "y").coefficients["x"] == Fraction(0.3) - Fraction(0.1)
+    for table in frame, frame.astype("float32"):
+        assert xr.fit(table, "y", floats="decimal").coefficients["x"] == Fraction(1, 5)
 
 
 def test_levels_are_coded_as_r_does():

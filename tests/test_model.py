@@ -110,6 +110,22 @@ def test_a_finite_field_model_recovers(method):
     assert (step.independent, step.prior_residual, model.rank, model.x) == (True, None, 2, [0, 1])
 
 
+@pytest.mark.parametrize("options", [{}, {"keep_rows": False}, {"method": "greville"}])
+def test_an_inferred_field_grows_and_a_named_one_does_not(options):
+    t = sympy.Symbol("t")
+    rows, model = [[1, 2], [1j, 1], [sympy.sqrt(2), 0], [t, 1]], Model(2, **options)
+    for row in rows:
+        model.add(row, 1, 2)
+        model = pickle.loads(pickle.dumps(model))
+    assert model.solution().x == xr.lstsq(rows, [1] * 4).x
+    other = Model(2, field="symbolic", **options)
+    other.add(["u", 3], 1, 2)
+    assert other.merge(model).x == xr.lstsq([*rows, [sympy.Symbol("u"), 3]], [1] * 5).x
+    for call in lambda m: m.add([1j, 1], 1), lambda m: m.merge(model):
+        with pytest.raises(xr.InputError, match="not a rational"):
+            call(Model(2, field="fraction", **options))
+
+
 def test_without_rows():
     model = filled(keep_rows=False)
     for needy in lambda: model.pinv, lambda: model.solution().residual, model.remove_oldest:
@@ -139,7 +155,8 @@ def test_without_rows():
         lambda m: m.add([1, 2, 3], [1, 2]),
         lambda m: m.add([1, 2, 3], 1, -1),
         lambda m: m.add([flint.nmod(1, 5), 2, 3], 1),
-        lambda m: m.add([1j, 2, 3], 1),
+        lambda m: m.add([1j, 2, "x"], 1),
+        lambda m: m.remove([1j, 2, 3], 1),
         lambda m: m.extend([[1, 2, 4], [1, 2, "x"]], [1, 2]),
         lambda m: m.extend([[1, 2, 4]], [1, 2]),
         lambda m: m.extend([[1, 2, 4], [0, 0, 1]], [1, 2], [1, -2]),

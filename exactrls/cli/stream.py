@@ -6,6 +6,7 @@ import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import IO, Annotated, Any
 
 import typer
@@ -17,13 +18,13 @@ from exactrls.cli.options import Form
 from exactrls.cli.running import note
 from exactrls.display import number_text
 from exactrls.errors import printable
-from exactrls.fields.lookup import allows_symbols, named_field
+from exactrls.fields.lookup import named_field
 from exactrls.fields.rational import Rationals
 from exactrls.formats import writing
 from exactrls.formats.sources import Dialect, label_of, opened
-from exactrls.inputs import Cells, read
+from exactrls.inputs import Cells
 from exactrls.inputs.cells import counted
-from exactrls.matrix import unwrap, wrap
+from exactrls.matrix import unwrap
 from exactrls.progress import reporting_to
 from exactrls.solvers.methods import checked_method
 
@@ -60,17 +61,16 @@ def stream(
     if forget_rows and window:
         raise InputError("--window needs the rows, so it cannot go with --forget-rows")
     keep_rows = bool(window or (state and not forget_rows) or method == "greville")
-    letters = has_letters(field if model is None else model.field)
+    letters = has_letters(field or (model and model.field))
     with opened(table) as source, _target(output) as target, _Interrupts() as interrupts:
         try:
             for cells in stream_rows(source, label_of(table), dialect, letters, note):
                 with interrupts.held(), reporting_to(None):
                     if model is None:
-                        named = None if allows_symbols(field) else field
                         model = RecursiveLeastSquares(
-                            cells.shape[1] - 1, keep_rows=keep_rows, field=named, method=method
+                            cells.shape[1] - 1, keep_rows=keep_rows, field=field, method=method
                         )
-                    _take(model, cells, field)
+                    _take(model, cells)
                     while window and model.n_rows > window:
                         model.remove_oldest()
                 print(_line(model, form, digits), file=target, flush=True)
@@ -101,16 +101,16 @@ def _resumed(
     return model
 
 
-def _take(model: RecursiveLeastSquares, cells: Cells, field: str | None) -> None:
+def _take(model: RecursiveLeastSquares, cells: Cells) -> None:
     m = cells.shape[1] - 1
     if m == 0 or m != model.n_columns:
         found = (
             f"{cells.place(0).rpartition(', column')[0]} has {counted(m + 1, 'entry', 'entries')}"
         )
         raise InputError(f"{found}, but a row and its target need {max(model.n_columns, 1) + 1}")
-    (block,) = read([cells], model.field if model.n_rows else field)
-    target = block.take(None, [m])
-    model.add(wrap(block.take(None, range(m))), Cells("y", (1, 1), target, "scalar", block.field))
+    values = list(cells.values[0]) if cells.is_array else cells.values
+    target = Cells(cells.place(m), (1, 1), values[m:], "scalar", cells.field)
+    model.add(replace(cells, shape=(1, m), values=values[:m]), target)
 
 
 def _line(model: RecursiveLeastSquares, form: Form, digits: int | None) -> str:

@@ -67,6 +67,11 @@ class NumberField(Field):
         self._to_names = self.tower.coordinates(
             [a / c for a, c in zip(values, scales, strict=True)]
         ).inv()
+        self._roots_of_unity = {  # A multiple of one reads better than its sum over the basis.
+            str(value / size): (size, name)
+            for name, value in self.tower.roots_of_unity()
+            for size in [abs(value.leading_coefficient())]
+        }
         self.conjugate_theta = self.tower.element(self.tower.conjugate(self.tower.theta))
         self.is_real = self.conjugate_theta == self.tower.element(self.tower.theta)
 
@@ -120,6 +125,11 @@ class NumberField(Field):
 
     def terms(self, polynomial: fmpq_poly) -> list[tuple[fmpq, Expr]]:
         """An element as a sum of rationals times named numbers."""
+        if polynomial.length() > 1:
+            size = abs(polynomial.leading_coefficient())
+            for scale in size, -size:
+                if found := self._roots_of_unity.get(str(polynomial / scale)):
+                    return [(scale / found[0], found[1])]
         weights = (self._to_names * self.tower.coordinates([polynomial])).entries()
         return [pair for pair in zip(weights, self._names, strict=True) if pair[0] != 0]
 

@@ -25,7 +25,7 @@ def atom_of(leaf: Expr) -> tuple[Expr, int]:
         if leaf.exp.q > MAX_FIELD_DEGREE:
             raise too_large(leaf)
         return leaf.base ** sympy.Rational(1, leaf.exp.q), leaf.exp.p
-    if leaf.func in (sympy.exp, sympy.cos, sympy.sin) and (turn := _turn(leaf)).is_Rational:
+    if leaf.func in (sympy.exp, sympy.cos, sympy.sin) and (turn := turn_of(leaf)).is_Rational:
         if turn.q > _MOST_TURNS:
             raise too_large(leaf)
         if leaf.func is sympy.exp:
@@ -40,7 +40,7 @@ def too_large(leaf: Expr) -> InputError:
     )
 
 
-def _turn(atom: Expr) -> Expr:
+def turn_of(atom: Expr) -> Expr:
     """t, for exp(2πit) or cos(2πt). A sine counts as the cosine of its complement."""
     turn = atom.args[0] / (2 * sympy.pi * (sympy.I if atom.func is sympy.exp else 1))
     return sympy.Rational(1, 4) - turn if atom.func is sympy.sin else turn
@@ -53,9 +53,9 @@ def minimal_polynomial(atom: Expr) -> fmpq_poly:
     elif isinstance(atom, sympy.CRootOf):
         found = fmpq_poly(list(map(rational, atom.poly.all_coeffs()))[::-1])
     elif atom.func is sympy.exp:
-        found = fmpq_poly(fmpz_poly.cyclotomic(_turn(atom).q))
+        found = fmpq_poly(fmpz_poly.cyclotomic(turn_of(atom).q))
     else:  # FLINT's polynomial is that of twice the cosine.
-        found = fmpq_poly(fmpz_poly.cos_minpoly(_turn(atom).q))(fmpq_poly([0, 2]))
+        found = fmpq_poly(fmpz_poly.cos_minpoly(turn_of(atom).q))(fmpq_poly([0, 2]))
     return found / found.leading_coefficient()
 
 
@@ -67,7 +67,7 @@ def enclosure(atom: Expr) -> acb:
         radius = sympy.Rational(1, 2**ctx.prec)
         centre = atom.eval_rational(radius, radius).as_real_imag()
         return acb(*(arb(rational(part), rational(2 * radius)) for part in centre))
-    angle: Any = acb(2 * rational(_turn(atom)))
+    angle: Any = acb(2 * rational(turn_of(atom)))
     return angle.exp_pi_i() if atom.func is sympy.exp else angle.cos_pi()
 
 

@@ -7,6 +7,7 @@ of a polynomial, and goes on to more digits until a single factor is left.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from fractions import Fraction
 from itertools import count
 from typing import Any
 
@@ -77,6 +78,25 @@ class Tower:
             scale, rest = name.as_coeff_Mul()
             self.known.setdefault(rest, value / rational(scale))
         return basis
+
+    def roots_of_unity(self) -> list[tuple[Expr, fmpq_poly]]:
+        """The products of the generators that are roots of unity, by name and by value."""
+        turns = {Fraction(0): fmpq_poly(1)}
+        for generator in self.generators:
+            if generator is sympy.I or generator.func is sympy.exp:
+                order = 4 if generator is sympy.I else radicals.turn_of(generator).q
+                turns = {
+                    (turn + Fraction(k, order)) % 1: self.multiply(value, power)
+                    for k in range(order)
+                    for power in [self.power(self.known[generator], k)]
+                    for turn, value in turns.items()
+                }
+        named = [(sympy.exp(2 * sympy.pi * sympy.I * turn), turns[turn]) for turn in sorted(turns)]
+        named = [
+            (name, value) for name, value in named if name is sympy.I or name.func is sympy.exp
+        ]
+        self.known |= named
+        return named
 
     def coordinates(self, columns: list[fmpq_poly]) -> fmpq_mat:
         """The matrix with these elements as its columns."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import math
 import os
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
@@ -108,7 +109,10 @@ class Data:
 
     def _numbers(self, j: int, rows: Sequence[int]) -> Column:
         cells = self._cells(j, rows)
-        if all(issubclass(kind, str) for kind in set(map(type, cells))):
+        kinds = set(map(type, cells))
+        if kinds == {float} and not self._reader.decimal and all(map(math.isfinite, cells)):
+            return self._binary(cells)
+        if all(issubclass(kind, str) for kind in kinds):
             cells = self.table.plain_texts(j, rows, cells)
             if numerals.are_plain(cells):
                 return numerals.scaled_decimals(cells)
@@ -117,6 +121,15 @@ class Data:
             replaced = dict(zip(texts, found, strict=True))
             cells = [replaced.get(k, cell) for k, cell in enumerate(cells)]
         return numerals.over_one_denominator(self.table.each(j, rows, cells, self._exact))
+
+    def _binary(self, cells: list[float]) -> Column:
+        """Floats as their binary values, without making a Fraction of each."""
+        import numpy
+
+        self._reader.notice_array(numpy.array(cells)[:, None])
+        pairs = list(map(float.as_integer_ratio, cells))
+        common = max(denominator for _, denominator in pairs)
+        return [a * (common // denominator) for a, denominator in pairs], common
 
     def _exact(self, cell: Any) -> int | Fraction:
         value = self._reader.read(cell) if is_float(cell) else plain(cell)
@@ -148,6 +161,8 @@ def _values(column: Any) -> Iterable[Any]:
     """The column's values. A float32 stays one, since its shortest repr is its own."""
     if library_of(column) == "polars":
         return column.to_numpy() if str(column.dtype) == "Float32" else column.to_list()
+    if str(getattr(column, "dtype", "")) in ("float64", "int64"):
+        return column.tolist()
     return column.array if hasattr(column, "iloc") else column
 
 

@@ -11,9 +11,11 @@ from exactrls.errors import InputError
 from exactrls.fields import Field
 from exactrls.fields.rational import Rationals
 from exactrls.greville.summary import Summary
+from exactrls.inputs import read
 from exactrls.inputs.cells import counted
 from exactrls.inputs.floats import FloatReader
 from exactrls.kernels import Block, hstack, moved, vstack
+from exactrls.matrix import wrap
 from exactrls.progress import track
 from exactrls.solvers import methods
 from exactrls.solvers.state import Observation, State, observations
@@ -21,11 +23,14 @@ from exactrls.solvers.state import Observation, State, observations
 
 @dataclass(frozen=True)
 class Options:
+    """`field_rule` is "named", "inferred", or "symbolic" if words in text are symbols too."""
+
     method: str
     keep_rows: bool
     track_pinv: bool
     track_covariance: bool
     floats: str | None
+    field_rule: str
 
     def __post_init__(self) -> None:
         methods.checked_method(self.method)
@@ -52,30 +57,26 @@ class Kept:
 
 @dataclass(frozen=True)
 class Contents:
-    """It never changes, so a model takes a step by one assignment, which Ctrl-C cannot split.
-
-    The field is not `settled` until it is named or a row arrives.
-    """
+    """It never changes, so a model takes a step by one assignment, which Ctrl-C cannot split."""
 
     options: Options
     state: State
     kept: Kept | None
     prior_covariance: Block | None
-    settled: bool
 
     @classmethod
-    def empty(
-        cls, options: Options, prior: Block, prior_covariance: Block | None, settled: bool
-    ) -> Contents:
+    def empty(cls, options: Options, prior: Block, prior_covariance: Block | None) -> Contents:
         m = prior.shape[0]
         state = replace(
             State.empty(options.method, prior),
             pinv=prior.zeros(m, 0) if options.track_pinv else None,
             covariance=prior.zeros(m, m) if options.track_covariance else None,
         )
-        return cls(
-            options, state, Kept([]) if options.keep_rows else None, prior_covariance, settled
-        )
+        return cls(options, state, Kept([]) if options.keep_rows else None, prior_covariance)
+
+    @property
+    def is_named(self) -> bool:
+        return self.options.field_rule == "named"
 
     @property
     def field(self) -> Field:
@@ -86,22 +87,22 @@ class Contents:
         return replace(self, state=State.of(self.options.method, prior, summary, kept), kept=kept)
 
     def over(self, field: Field) -> Contents:
-        """The same numbers, settled in this field."""
+        """The same numbers in a larger field. Rational rows do not turn into residues."""
         if field == self.field:
-            return replace(self, settled=True)
+            return self
+        if self.state.summary.n_rows and not field.definite:
+            raise InputError(f"a model over {self.field.name} cannot take rows over {field.name}")
         prior = moved(self.state.prior, field)
         spread = self.prior_covariance and moved(self.prior_covariance, field)
-        start = Contents.empty(self.options, prior, spread, True)
+        start = Contents.empty(self.options, prior, spread)
         if self.state.summary.n_rows == 0:
             return start
-        kept = self.kept and Kept(
-            [Observation(moved(y, field), field(w), moved(row, field)) for y, w, row in self.kept]
-        )
+        kept = self.kept and Kept([old.over(field) for old in self.kept])
         return start.restarted(prior, self.state.summary.over(field), kept)
 
     def added(self, new: Observation) -> Contents:
         state, kept = self.state.added(new, self.kept), self.kept and self.kept.plus([new])
-        return Contents(self.options, state, kept, self.prior_covariance, True)
+        return Contents(self.options, state, kept, self.prior_covariance)
 
     def extended(self, rows: Rows) -> Contents:
         state, now = self.state, self
@@ -141,18 +142,26 @@ class Contents:
             raise InputError(f"the other model has {counted(theirs, 'column')}, and this one {m}")
         if self.kept is not None and other.kept is None:
             raise InputError("this model keeps its rows, but the other has keep_rows=False")
-        rational = isinstance(self.field, Rationals) and isinstance(other.field, Rationals)
-        if self.settled and other.settled and self.field != other.field and not rational:
-            names = f"{other.field.name}, and this one over {self.field.name}"
-            raise InputError(f"the other model is over {names}")
-        field = other.field if other.settled and not self.settled else self.field
+        field = self._common_field(other)
         a, b = self.over(field), other.over(field)
         priors = (None if g.is_zero() else g for g in (a.state.prior, b.state.prior))
         prior = _agreed("priors", *priors) or a.state.prior
         spread = _agreed("prior covariances", a.prior_covariance, b.prior_covariance)
         kept = a.kept and a.kept.plus(b.kept or [])
         after = a.restarted(prior, a.state.summary.merged(b.state.summary), kept)
-        return replace(after, prior_covariance=spread, settled=self.settled or other.settled)
+        return replace(after, prior_covariance=spread)
+
+    def _common_field(self, other: Contents) -> Field:
+        ours, theirs = self.field, other.field
+        if ours == theirs or (isinstance(ours, Rationals) and isinstance(theirs, Rationals)):
+            return ours
+        if self.is_named and other.is_named:
+            raise InputError(
+                f"the other model is over {theirs.name}, and this one over {ours.name}"
+            )
+        if self.is_named:
+            return ours
+        return read([wrap(c.state.prior)._cells("prior") for c in (self, other)])[0].field
 
 
 def _agreed(what: str, ours: Block | None, theirs: Block | None) -> Block | None:

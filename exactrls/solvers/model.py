@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, Self
@@ -10,6 +11,7 @@ from typing import Any, Self
 from exactrls.certificates.problem import Normal, Problem, Rows
 from exactrls.errors import InputError, NoPseudoinverseError
 from exactrls.fields import Field
+from exactrls.fields.lookup import allows_symbols
 from exactrls.files import FilePath
 from exactrls.inputs import Cells, gather, gather_matrix, gather_scalar, read
 from exactrls.inputs.cells import count_option, counted
@@ -37,8 +39,8 @@ class RecursiveLeastSquares:
 
     It is right from the first row on, whatever the rank. `keep_rows=False` keeps O(mr) numbers
     however long the stream. `track_pinv` updates A⁺ in O(mn) a row, and `track_covariance` the
-    covariance in O(m²); otherwise they are computed on request. Unless `field` is given, the
-    first rows settle it. A call that raises InputError leaves the model as it was.
+    covariance in O(m²); otherwise they are computed on request. Unless `field` is given, it
+    grows to hold the rows. A call that raises InputError leaves the model as it was.
 
     >>> model = RecursiveLeastSquares(3)
     >>> model.add([1, 1, 1], 1)
@@ -62,7 +64,9 @@ class RecursiveLeastSquares:
     ) -> None:
         m = count_option(n_columns, "n_columns")
         check_shape(1, m, "n_columns")
-        options = Options(method, bool(keep_rows), bool(track_pinv), bool(track_covariance), floats)
+        rule = "inferred" if field is None else "symbolic" if allows_symbols(field) else "named"
+        flags = bool(keep_rows), bool(track_pinv), bool(track_covariance)
+        options = Options(method, *flags, floats, rule)
         reason = f"the model has {counted(m, 'column')}"
         given = [
             gather([0] * m if prior is None else prior, "prior").as_vector().require(m, reason)
@@ -76,7 +80,7 @@ class RecursiveLeastSquares:
         if spread:
             check_covariance("prior_covariance", spread[0])
         self._reader.warn_if_typed()
-        self._now = Contents.empty(options, g, spread[0] if spread else None, field is not None)
+        self._now = Contents.empty(options, g, spread[0] if spread else None)
 
     # Changing the rows
 
@@ -158,16 +162,23 @@ class RecursiveLeastSquares:
         now, (column, target, *rest) = self._read(given)
         return now, Observation(target, rest[0][0, 0] if rest else now.field.one, column.T)
 
+    def _blocks(self, given: list[Cells]) -> list[Block]:
+        """The blocks in the model's field, or in the least that holds them and the model."""
+        now = self._now
+        if now.is_named:
+            return read(given, now.field, self._reader)
+        if self.n_rows:
+            with suppress(InputError):  # Nearly always, the field need not grow.
+                return read(given, now.field, self._reader)
+        option = "symbolic" if now.options.field_rule == "symbolic" else None
+        return read([wrap(now.state.prior)._cells("prior"), *given], option, self._reader)[1:]
+
     def _read(self, given: list[Cells]) -> tuple[Contents, list[Block]]:
         """The blocks for rows, targets and maybe weights, and the contents in their field."""
-        now = self._now
-        if now.settled:
-            blocks = read(given, now.field, self._reader)
-        else:
-            *blocks, g = read([*given, wrap(now.state.prior)._cells("prior")], None, self._reader)
-            now = now.over(g.field)
+        blocks = self._blocks(given)
         if len(given) == 3:
             check_weights(given[2], blocks[2])
+        now = self._now.over(blocks[0].field)
         self._reader.warn_if_typed()
         return now, blocks
 
@@ -217,9 +228,8 @@ class RecursiveLeastSquares:
         cells = gather(row, "the row")
         single = cells.form == "vector" or (cells.form == "either" and cells.shape[0] == 1)
         cells = self._row(cells) if single else self._fitting(cells)
-        x = self.x._cells("x")
-        rows, solution = read([cells, x], self.field if self._now.settled else None, self._reader)
-        self._reader.warn_if_typed()
+        now, (rows,) = self._read([cells])
+        solution = now.state.x
         if single:
             return rows.field.export((rows.T @ solution)[0, 0])
         return wrap(rows @ solution if rows.shape[0] else rows.zeros(0, 1), True)

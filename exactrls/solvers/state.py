@@ -14,13 +14,13 @@ from typing import NamedTuple
 
 from exactrls.certificates.problem import Rows
 from exactrls.errors import InputError
-from exactrls.fields import Element
+from exactrls.fields import Element, Field
 from exactrls.greville.original import next_pinv
 from exactrls.greville.recursion import Recursion, Update, dot
 from exactrls.greville.run import resume
 from exactrls.greville.summary import Summary
 from exactrls.greville.updates import next_covariance
-from exactrls.kernels import Block, as_dense, as_fast, hstack, vstack
+from exactrls.kernels import Block, as_dense, as_fast, hstack, moved, vstack
 from exactrls.solvers import methods
 
 
@@ -30,6 +30,10 @@ class Observation(NamedTuple):
     target: Block
     weight: Element
     row: Block
+
+    def over(self, field: Field) -> Observation:
+        weight = moved(self.row.scalar(self.weight), field)[0, 0]
+        return Observation(moved(self.target, field), weight, moved(self.row, field))
 
 
 def observations(rows: Rows) -> list[Observation]:

@@ -42,7 +42,6 @@ def document(model: Contents) -> dict[str, Any]:
         "format": FORMAT,
         "version": VERSION,
         "field": model.field.describe(),
-        "field_settled": model.settled,
         "options": asdict(model.options),
         "n_columns": prior.shape[0],
         "n_rows": summary.n_rows,
@@ -80,25 +79,25 @@ def contents(stored: Any, field: Any) -> Contents:
     match body:
         case {
             "field": description,
-            "field_settled": bool(settled),
             "options": {
                 "method": method,
                 "keep_rows": bool(keep_rows),
                 "track_pinv": bool(track_pinv),
                 "track_covariance": bool(track_covariance),
                 "floats": floats,
+                "field_rule": "named" | "inferred" | "symbolic" as rule,
             },
             "n_columns": int(m),
             "n_rows": int(n),
             "rank": int(r),
         } if 0 <= r <= n:
-            options = Options(method, keep_rows, track_pinv, track_covariance, floats)
+            options = Options(method, keep_rows, track_pinv, track_covariance, floats, rule)
         case _:
             raise InputError("the file is damaged: its header is incomplete")
     found = stored_field(description, field)
     prior = _block(body, "prior", (1, m), found).T
     spread = _block(body, "prior_covariance", (m, m), found) if "prior_covariance" in body else None
-    start = Contents.empty(options, prior, spread, settled)
+    start = Contents.empty(options, prior, spread)
     summary, kept = (
         _rows(body, n, m, found) if keep_rows else (_summary(body, n, m, r, found), None)
     )

@@ -3,18 +3,18 @@
 import argparse
 import sys
 
-from tests.benchmarks import exact_peers, float_peers, memory, scaling
+from tests.benchmarks import accuracy, exact_peers, float_peers, memory, scaling
 
 ALL = {f.__name__: f for module in (exact_peers, float_peers, memory) for f in module.BENCHMARKS}
 
 
 def main():
     parser = argparse.ArgumentParser(prog="python -m tests.benchmarks", description=__doc__)
-    parser.add_argument("names", nargs="*", help=f"some of {', '.join(ALL)} and scaling")
+    parser.add_argument("names", nargs="*", help=f"some of {', '.join(ALL)}, scaling and nist")
     parser.add_argument("--plot", metavar="FILE", help="save the scaling plot")
     arguments = parser.parse_args()
-    names, missed = arguments.names or [*ALL, "scaling"], 0
-    if unknown := set(names) - {*ALL, "scaling"}:
+    names, missed = arguments.names or [*ALL, "scaling", "nist"], 0
+    if unknown := set(names) - {*ALL, "scaling", "nist"}:
         parser.error(f"no benchmark is called {unknown.pop()}")
     print("| Work | Peer | Ours | Peer's | Peer's ÷ ours | Target |\n|---|---|--:|--:|--:|--:|")
     for name in filter(ALL.__contains__, names):
@@ -23,6 +23,8 @@ def main():
             missed += not result.met
     if "scaling" in names:
         scaling.run(arguments.plot)
+    if "nist" in names:
+        accuracy.run()
     return 1 if missed else 0
 
 
