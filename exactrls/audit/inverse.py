@@ -115,9 +115,9 @@ def _judged(subject: Subject, X: Block, error: float, residuals: list[Any]) -> F
         if fits and gap <= min(stable * subject.sensitivity(kept), 0.5):
             return subject.truncated(kept, gap, reference)
     allowed, explained = [stable] * 4, stable * subject.condition
-    if explained < 0.01:
+    if error < 0.01:
         # Solving AX = I by columns is stable too, yet XA − I may be κ times larger. So one side
-        # may be, if it should be the identity, while the bound on the error still says something.
+        # may be, if it should be the identity, provided that the answer has some correct digits.
         sides = [k for k in (2, 3) if subject.rank == subject.shape[k - 2]]
         if sides:
             allowed[max(sides, key=levels.__getitem__)] = explained
