@@ -37,14 +37,16 @@ def public_interface():
             yield f"{name}{signature(item)}"
             continue
         bases = [base.__name__ for base in item.__mro__[1:-1] if not base.__name__.startswith("_")]
-        yield f"class {name}({', '.join(b for b in bases if b in named or b.endswith(('Error', 'Warning')))})"
+        public_bases = [b for b in bases if b in named or b.endswith(("Error", "Warning"))]
+        yield f"class {name}({', '.join(public_bases)})"
         if item in (xr.Matrix, xr.Vector, xr.RecursiveLeastSquares):
             yield f"{name}{signature(item)}"
         members = {*dir(item), *(key for s in samples if type(s) is item for key in vars(s))}
         for member in sorted(members - set(dir(Exception))):
             found = getattr(item, member, None)
+            is_method = inspect.isroutine(found) and callable(found)
             if not member.startswith("_"):
-                yield f"{name}.{member}{signature(found) if inspect.isroutine(found) and callable(found) else ''}"
+                yield f"{name}.{member}{signature(found) if is_method else ''}"
     for name, command in typer.main.get_command(app).commands.items():
         yield " ".join(
             ["exactrls", name, *(o for p in command.params for o in p.opts + p.secondary_opts)]
