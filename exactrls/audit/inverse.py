@@ -32,11 +32,8 @@ def audit_pinv(
     >>> audit_pinv([[1, 2], [2, 4]], [[0.04, 0.08], [0.08, 0.16]]).verdict
     'accurate'
     """
-    rtol, given, answer = (
-        checked_rtol(rtol),
-        gather_matrix(A),
-        Answer.of(gather_matrix(X, "X"), precision),
-    )
+    rtol, given = checked_rtol(rtol), gather_matrix(A)
+    answer = Answer.of(gather_matrix(X, "X"), precision)
     (n, m), (p, q) = given.shape, answer.cells.shape
     if (p, q) != (m, n):
         name = answer.cells.label
@@ -53,10 +50,8 @@ def audit_pinv(
     error = sizes.ratio(sizes.norm(candidate - truth), size)
     residuals = _residuals(matrix, candidate)
     if answer.not_finite is not None:
-        finding, error = (
-            Finding(WRONG, f"It has NaN or infinity, first at {answer.not_finite}.", math.inf),
-            math.inf,
-        )
+        error = math.inf
+        finding = Finding(WRONG, f"It has NaN or infinity, first at {answer.not_finite}.", error)
         relative: tuple[float, ...] = (math.inf,) * 4
     else:
         finding = _judged(subject, candidate, error, [sizes.root(top) for top, _ in residuals])

@@ -43,11 +43,8 @@ class Audit:
     ) -> None:
         self._subject, self._reference, self._answer = subject, finding.reference, answer
         self._residual_error, self._most = residual_error, -math.log10(subject.precision.eps / 2)
-        self.verdict, self.reason, self.ok = (
-            finding.verdict,
-            finding.reason,
-            finding.verdict != WRONG,
-        )
+        self.verdict, self.reason = finding.verdict, finding.reason
+        self.ok = finding.verdict != WRONG
         self.relative_error = finding.error
         self.digits = min(max(-math.log10(finding.error or 1e-99), 0.0), self._most) + 0.0
         self.truncated_rank, self.distance = finding.kept, finding.distance

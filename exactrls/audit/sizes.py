@@ -63,9 +63,7 @@ def scaled(block: Block) -> tuple[Array, Size]:
         if not part.is_zero() or block.is_zero()
     )
     inside = block * block.field(Fraction(2) ** -exponent)
-    return np.array(inside.numbers()).reshape(block.shape), gmpy2.mul_2exp(
-        gmpy2.mpfr(1), exponent
-    ) if exponent >= 0 else gmpy2.div_2exp(gmpy2.mpfr(1), -exponent)
+    return np.array(inside.numbers()).reshape(block.shape), gmpy2.mpfr(2) ** exponent
 
 
 def scaled_floats(array: Array) -> tuple[Array, Size]:

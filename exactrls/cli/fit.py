@@ -89,13 +89,9 @@ def _document(result: Any) -> dict[str, Any]:
     field = result.solution.field
 
     def exact(value: Any) -> str | None:
-        return (
-            None
-            if value is None
-            else "inf"
-            if isinstance(value, float)
-            else field.format(field(value))
-        )
+        if value is None:
+            return None
+        return "inf" if isinstance(value, float) else field.format(field(value))
 
     return {
         "coefficients": {name: exact(value) for name, value in result.coefficients.items()},

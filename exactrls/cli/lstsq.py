@@ -117,13 +117,10 @@ def _document(solution: exactrls.Solution) -> dict[str, Any]:
 def _text(solution: exactrls.Solution, exact: bool, digits: int | None) -> str:
     x, field = unwrap(solution.x), solution.field
     m, free = x.shape[0], x.shape[0] - solution.rank
-    kind = (
-        "Solution"
-        if solution.is_consistent
-        else "Least-squares solution"
-        if field.definite
-        else "A⁺y"
-    )
+    if solution.is_consistent:
+        kind = "Solution"
+    else:
+        kind = "Least-squares solution" if field.definite else "A⁺y"
     over = "" if field.kind == "rational" else f" over {field.name}"
     lines = [
         f"{kind} x{over}, rank {solution.rank} of {counted(m, 'column')}",
@@ -148,9 +145,6 @@ def _text(solution: exactrls.Solution, exact: bool, digits: int | None) -> str:
             ]
         else:
             lines.append(f"The null space basis N is {m}×{free}; --format json has it.")
-    checked = (
-        "Ax = y"
-        if exact
-        else "the normal equations" + ", the least norm" * (free > 0 and field.definite)
-    )
+    least_norm = ", the least norm" if free and field.definite else ""
+    checked = "Ax = y" if exact else f"the normal equations{least_norm}"
     return results.with_remarks(lines, solution.certificate, f"{checked}, and the rank")

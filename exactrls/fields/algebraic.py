@@ -60,10 +60,9 @@ class NumberField(Field):
         self.name = f"QQ({', '.join(self._texts)})"
         self.zero, self.one = (Algebraic(fmpq_poly(k), self.tower) for k in (0, 1))
         names, values = zip(*self.tower.basis(), strict=True)
-        scales = [
-            fmpq(int(name.as_coeff_Mul()[0].p), int(name.as_coeff_Mul()[0].q)) for name in names
-        ]
-        self._names = [name.as_coeff_Mul()[1] for name in names]
+        split = [name.as_coeff_Mul() for name in names]
+        scales = [fmpq(int(scale.p), int(scale.q)) for scale, _ in split]
+        self._names = [name for _, name in split]
         self._to_names = self.tower.coordinates(
             [a / c for a, c in zip(values, scales, strict=True)]
         ).inv()

@@ -26,12 +26,8 @@ def sum_latex(terms: Terms) -> str:
     parts = []
     for c, factors in terms:
         top = " ".join(factors if abs(c.p) == 1 and factors else [str(abs(c.p)), *factors])
-        # Two numbers side by side would read as one.
-        top = (
-            top
-            if not factors or not factors[0][0].isdigit() or abs(c.p) == 1
-            else top.replace(" ", r" \cdot ", 1)
-        )
+        if factors and factors[0][0].isdigit() and abs(c.p) != 1:
+            top = top.replace(" ", r" \cdot ", 1)  # Two numbers side by side would read as one.
         if c != 0:
             parts.append(
                 ("- " if c < 0 else "+ ") + (top if c.q == 1 else rf"\frac{{{top}}}{{{c.q}}}")

@@ -28,10 +28,7 @@ def parse_market(text: str, label: str) -> Cells:
     """Repeated entries add up, as in SciPy."""
     numbered = ((k, line) for k, line in enumerate(text.splitlines(), 1) if line.strip())
     first, banner = next(numbered)
-    match = _BANNER.fullmatch(banner.strip())
-    if match is None or (match[1].lower(), match[2].lower()) == ("array", "pattern"):
-        raise InputError(f"{label}, line {first}: this is not a Matrix Market banner that we know")
-    storage, kind, symmetry = (word.lower() for word in match.groups())
+    storage, kind, symmetry = _banner_words(banner, f"{label}, line {first}")
     rows = [(k, line.split()) for k, line in numbered if not line.lstrip().startswith("%")]
     if not rows:
         raise InputError(f"{label} has no line of sizes")
@@ -46,13 +43,8 @@ def parse_market(text: str, label: str) -> Cells:
     if symmetry != "general" and n != m:
         raise InputError(f"{place}: a {symmetry} matrix must be square")
     below = int(symmetry == "skew-symmetric")
-    count = (
-        declared[0]
-        if declared
-        else n * m
-        if symmetry == "general"
-        else n * (n + 1) // 2 - n * below
-    )
+    dense_count = n * m if symmetry == "general" else n * (n + 1) // 2 - n * below
+    count = declared[0] if declared else dense_count
     if len(rows) != count:
         raise InputError(
             f"{place} declares {counted(count, 'entry', 'entries')}, but {len(rows):,} follow"
@@ -88,6 +80,14 @@ def parse_market(text: str, label: str) -> Cells:
         "either",
         locate=lambda i, j: f"{label}, line {lines.get((i, j), lines.get((j, i)))}",
     )
+
+
+def _banner_words(banner: str, place: str) -> tuple[str, ...]:
+    """The storage, the kind of number and the symmetry."""
+    match = _BANNER.fullmatch(banner.strip().lower())
+    if match is None or (match[1], match[2]) == ("array", "pattern"):
+        raise InputError(f"{place}: this is not a Matrix Market banner that we know")
+    return match.groups()
 
 
 def _positions(n: int, m: int, below: int | None) -> Iterator[tuple[int, int]]:

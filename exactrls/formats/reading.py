@@ -35,10 +35,8 @@ def read_matrix(
     Decimals are read as written. Whatever is skipped or assumed gives a ReadingNote warning.
     Raises InputError, naming the place, for a file that is malformed or ambiguous.
     """
-    dialect, note = (
-        Dialect(decimal, separator, encoding, sheet),
-        partial(warn, category=ReadingNote),
-    )
+    dialect = Dialect(decimal, separator, encoding, sheet)
+    note = partial(warn, category=ReadingNote)
     return Matrix(load_cells(path, dialect, has_letters(field), note), field=field, floats=floats)
 
 

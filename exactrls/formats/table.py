@@ -89,7 +89,8 @@ class Table:
                     f"{self.label}, {self.column_name(j)}: read {quoted(doubtful)} as {reading}, "
                     f"to agree with {quoted(cell)}. If that is wrong, pass --decimal"
                 )
-                self.notes += [note] * (note not in self.notes)
+                if note not in self.notes:
+                    self.notes.append(note)
             return mark
         # 1.234 is a decimal, except where semicolons and whole numbers beside it suggest thousands.
         suspect = self.separator == ";" and any(cell.lstrip("-").isdigit() for cell in cells)

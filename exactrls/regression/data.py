@@ -179,11 +179,8 @@ def _cell(value: Any) -> Any:
 
 def _label(cell: Any) -> str:
     text = str(cell)
-    return (
-        text.partition(".")[0]
-        if numerals.are_plain([text]) and text.rstrip("0").endswith(".") and text[0] != "."
-        else text
-    )
+    is_whole = numerals.are_plain([text]) and text.rstrip("0").endswith(".") and text[0] != "."
+    return text.partition(".")[0] if is_whole else text
 
 
 def _folded(name: str) -> str:

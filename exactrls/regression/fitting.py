@@ -60,11 +60,8 @@ def fit(
     """
     degree = count_option(degree, "degree", 1, MAX_FIT_DEGREE)
     digits = count_option(digits, "digits", 1, MAX_DIGITS)
-    method, chosen, reader = (
-        checked_method(method),
-        named_field(field) or FRACTION,
-        FloatReader(floats),
-    )
+    method = checked_method(method)
+    chosen, reader = named_field(field) or FRACTION, FloatReader(floats)
     if not isinstance(chosen, Rationals):
         raise InputError(f"fit works over the rationals, not {chosen.name}")
     data = Data(table, Dialect(decimal, separator, encoding, sheet), reader, str(target))
@@ -105,13 +102,9 @@ def fit(
 
 
 def _listed(names: Any) -> list[Any]:
-    return (
-        []
-        if names is None
-        else list(names)
-        if isinstance(names, Iterable) and not isinstance(names, str)
-        else [names]
-    )
+    if names is None:
+        return []
+    return list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
 
 
 def _predictor_columns(data: Data, columns: Any, coded: list[int], taken: list[int]) -> list[int]:
@@ -121,8 +114,10 @@ def _predictor_columns(data: Data, columns: Any, coded: list[int], taken: list[i
     else:
         used = []
         for j in range(len(data.names)):
-            if j in coded or j in taken:
-                used += [j] * (j in coded)
+            if j in coded:
+                used.append(j)
+            elif j in taken:
+                continue
             elif table.is_row_names(j) or table.is_text(j):
                 table.leave_out(j)
             elif table.lines and len(data.missing(j)) == len(table.lines):
@@ -153,10 +148,8 @@ def _complete_rows(data: Data, used: list[int]) -> Sequence[int]:
         f"{len(rows):,} in {printable(data.names[j])}" for j, rows in gaps.items() if rows
     )
     if len(dropped) == n:
-        raise InputError(
-            f"{table.label} has no row with a value in every column that is used"
-            + f" (missing: {counts})" * (n > 0)
-        )
+        why = f" (missing: {counts})" if n else ""
+        raise InputError(f"{table.label} has no row with a value in every column that is used{why}")
     if not dropped:
         return range(n)
     table.notes.append(

@@ -38,12 +38,8 @@ class Fit:
         digits: int,
         floats: str | None,
     ) -> None:
-        self.target, self.solution, self.dropped_rows, self.notes = (
-            target,
-            solution,
-            dropped_rows,
-            notes,
-        )
+        self.target, self.solution = target, solution
+        self.dropped_rows, self.notes = dropped_rows, notes
         self.n_rows, self.rank, self.intercept = rows.n_rows, solution.rank, design.intercept
         self._design, self._rows, self._digits, self._floats = design, rows, digits, floats
 
@@ -135,7 +131,7 @@ class Fit:
         """The relations in a sentence, or None if the terms are independent."""
         if not self.relations:
             return None
-        shown = "; ".join([*self.relations[:10], *["…"] * (len(self.relations) > 10)])
+        shown = "; ".join(self.relations[:10]) + ("; …" if len(self.relations) > 10 else "")
         return printable(f"the columns are dependent: {shown}. This is the minimum-norm solution")
 
     @property

@@ -49,11 +49,8 @@ class Summary:
         ]
         if fit.dependence:
             self.remarks.append(f"T{fit.dependence[1:]}.")
-        self.remarks.append(
-            "Checked exactly: the normal equations"
-            + ", and the least norm." * bool(fit.dependence)
-            + "." * (not fit.dependence)
-        )
+        least_norm = ", and the least norm" if fit.dependence else ""
+        self.remarks.append(f"Checked exactly: the normal equations{least_norm}.")
         self.notes = [f"Note: {note}." for note in fit.notes]
 
     def _number(self, value: Any, root: bool = False) -> str:

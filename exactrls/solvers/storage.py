@@ -122,10 +122,8 @@ def _summary(body: dict[str, Any], n: int, m: int, r: int, field: Field) -> Summ
     _require(listed and len(columns) == basis.take(None, columns).rank == r, "bad pivot columns")
     _require(gram == gram.H and (gram.rank == r or not field.definite), "bad Gram matrix")
     space = RowSpace(basis, columns, basis.take(None, columns).solve(basis).reduced())
-    moments, squares = (
-        _block(body, "moments", (1, r), field),
-        _block(body, "squares", (1, 1), field),
-    )
+    moments = _block(body, "moments", (1, r), field)
+    squares = _block(body, "squares", (1, 1), field)
     return Summary(space, gram, moments.T, squares, n)
 
 

@@ -77,12 +77,10 @@ def _problem(recording: Recording) -> Iterator[Part]:
         yield Sentence(" ".join([f"The field is {field.name}.", *field.notes()]))
     if n > MOST_ROWS or m > MOST_COLUMNS:
         yield Sentence(f"Shortened: A is {n}×{m}, so dots stand for some rows and columns.")
-    (name, basis), conjugated = (
-        _METHODS[recording.method],
-        any(b and b.conjugate() != b for b in (A, y)),
-    )
+    name, basis = _METHODS[recording.method]
+    conjugated = any(b and b.conjugate() != b for b in (A, y))
     sentences = [f"{name} takes one row $Γ*$ at a time.", basis]
-    sentences.append(f"A star is the {'conjugate ' * conjugated}transpose.")
+    sentences.append(f"A star is the {'conjugate ' if conjugated else ''}transpose.")
     if recording.method != "greville":
         dual = "" if recording.method == "orthonormal" else ", and the dual basis is $C̃ = (CC*)⁻¹C$"
         sentences.append(f"The rows so far have $A = BC${dual}.")
@@ -163,11 +161,11 @@ def _factorization(recording: Recording) -> Iterator[Part]:
         B, C = _with_roots(B.T, _scales(recording), -1).T, _with_roots(C, _scales(recording), 1)
     else:
         B, C = map(unwrap, rank_factorization(wrap(A)))
-    yield _say(
-        f"$A$ has rank {last.rank}." + " It is zero, so both factors are empty." * (last.rank == 0)
-    )
     if last.rank:
+        yield _say(f"$A$ has rank {last.rank}.")
         yield Equation(("A = BC =", B, "·", C))
+    else:
+        yield _say("$A$ has rank 0. It is zero, so both factors are empty.")
 
 
 def _no_pseudoinverse(recording: Recording) -> Iterator[Part]:

@@ -24,7 +24,7 @@ class _Shown(Field):
         return f"≈{a}" if a.has(sympy.Float) else text_of(a)
 
     def to_latex(self, a: Any) -> str:
-        return r"{\approx}" * a.has(sympy.Float) + sympy.latex(a)
+        return (r"{\approx}" if a.has(sympy.Float) else "") + sympy.latex(a)
 
 
 def with_roots(block: Block, squares: Block, power: int) -> Block:

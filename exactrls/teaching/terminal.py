@@ -101,8 +101,8 @@ def _matrix(block: Block) -> list[str]:
     lines = []
     for row in cells:
         for j, cell in enumerate(row):
-            text = "[" * (j == 0) + cell + ("," if j < len(row) - 1 else "]")
+            text = ("" if j else "[") + cell + ("," if j < len(row) - 1 else "]")
             lines += textwrap.wrap(
-                text, _ROOM, initial_indent=" " * (j > 0), subsequent_indent="   "
+                text, _ROOM, initial_indent=" " if j else "", subsequent_indent="   "
             )
     return [line.ljust(max(map(len, lines))) for line in lines]
