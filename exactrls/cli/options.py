@@ -1,7 +1,7 @@
 """The arguments and options that commands share."""
 
 from enum import StrEnum
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
@@ -15,10 +15,6 @@ class Form(StrEnum):
     latex = "latex"
     markdown = "markdown"
     html = "html"
-
-
-def _reading(name: str, meaning: str) -> Any:
-    return Option(metavar=name, help=meaning)
 
 
 MatrixSource = Annotated[
@@ -58,9 +54,13 @@ CertificateFile = Annotated[
 ]
 Steps = Annotated[bool, Option("--steps", help="Show the worked steps.")]
 Plot = Annotated[str | None, Option(metavar="FILE", help="Save a plot as .png, .svg or .pdf.")]
-DecimalMark = Annotated[str | None, _reading("MARK", "A table's decimal mark: point or comma.")]
-Separator = Annotated[
-    str | None, _reading("SIGN", "A table's separator: comma, semicolon, tab, space, …")
+DecimalMark = Annotated[
+    str | None, Option(metavar="MARK", help="A table's decimal mark: point or comma.")
 ]
-Encoding = Annotated[str | None, _reading("NAME", "A table's encoding, such as cp1250.")]
-Sheet = Annotated[str | None, _reading("NAME", "A spreadsheet's sheet, by name or number.")]
+Separator = Annotated[
+    str | None, Option(metavar="SIGN", help="A table's separator: comma, semicolon, tab, space, …")
+]
+Encoding = Annotated[str | None, Option(metavar="NAME", help="A table's encoding, such as cp1250.")]
+Sheet = Annotated[
+    str | None, Option(metavar="NAME", help="A spreadsheet's sheet, by name or number.")
+]

@@ -96,13 +96,13 @@ def described(description: dict[str, Any]) -> Field:
     """The number field or the function field whose `describe()` gave this JSON."""
     try:
         texts = description["generators"]
-        numbers = tuple(as_expression(text) for text in texts if isinstance(text, str))
-        field: Field = NumberField(numbers)
+        constants = NumberField(tuple(as_expression(t) for t in texts if isinstance(t, str)))
+        field: Field = constants
         if description["kind"] == "functions":
             symbols = {entry["name"]: sympy.Symbol(**entry) for entry in description["symbols"]}
             generators_of(sympy.Add(*symbols.values()))
             angles = [symbols[name] for name in dict.fromkeys(description["angles"])]
-            field = FunctionField(NumberField(numbers), list(symbols.values()), angles)
+            field = FunctionField(constants, list(symbols.values()), angles)
         if field.describe() == description:
             return field
     except (KeyError, TypeError, ValueError, ZeroDivisionError):

@@ -14,7 +14,7 @@ from exactrls.files import FilePath
 from exactrls.formats import documents, market, npy, sheets
 from exactrls.formats.sources import Dialect, decode, label_of, opened, read_bytes, unpacked
 from exactrls.formats.table import Table
-from exactrls.formats.tables import parse_table, text_table
+from exactrls.formats.tables import sheet_table, text_table
 from exactrls.inputs import Cells
 from exactrls.inputs.inline import parse_inline
 from exactrls.matrix import Matrix
@@ -88,7 +88,7 @@ def _parsed(data: bytes, label: str, dialect: Dialect, letters: bool) -> Cells |
     if data.startswith(npy.SIGNATURE):
         return npy.parse_npy(io.BytesIO(data), label)
     if data.startswith(sheets.SIGNATURES):
-        return parse_table(data, label, dialect, letters=letters)
+        return sheet_table(data, label, dialect, letters=letters)
     notes: list[str] = []
     text = decode(data, label, dialect.encoding, notes)
     if market.is_market(text):
@@ -123,7 +123,7 @@ def load_table(path: FilePath, dialect: Dialect, wanted: str | None) -> Table:
     if data.startswith(npy.SIGNATURE) or data[:20].lower().startswith(b"%%matrixmarket"):
         raise InputError(f"{label} is a bare matrix, with no names for its columns")
     if data.startswith(sheets.SIGNATURES):
-        return parse_table(data, label, dialect, wanted=wanted)
+        return sheet_table(data, label, dialect, wanted=wanted)
     notes: list[str] = []
     text = decode(data, label, dialect.encoding, notes)
     if documents.is_json(text, label):

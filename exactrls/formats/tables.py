@@ -11,7 +11,7 @@ from exactrls.errors import InputError, printable, quoted
 from exactrls.formats import sheets
 from exactrls.formats.layout import SAMPLE, Layout, find_layout
 from exactrls.formats.numerals import Stored, is_number
-from exactrls.formats.sources import Dialect, decode
+from exactrls.formats.sources import Dialect
 from exactrls.formats.splitting import Row, find_separator, realigned, split_rows
 from exactrls.formats.table import Table
 from exactrls.inputs.cells import counted
@@ -21,19 +21,16 @@ from exactrls.progress import track
 _RUN = 256  # Rows turned into columns at once. So few die young, which spares the collector.
 
 
-def parse_table(
+def sheet_table(
     data: bytes, label: str, dialect: Dialect, *, letters: bool = False, wanted: str | None = None
 ) -> Table:
-    """The table in a file's bytes. `letters` and `wanted` are as for `find_layout`."""
+    """The table in a spreadsheet. `letters` and `wanted` are as for `find_layout`."""
     notes: list[str] = []
-    if data.startswith(sheets.SIGNATURES):
-        rows = _sheet_rows(data, label, dialect.sheet, notes)
-        layout = find_layout(rows[:SAMPLE], label, None, letters, wanted)
-        table = tabulated(rows[layout.start :], layout, label, len(rows), notes + layout.notes)
-        table.decimal, table.unit = dialect.decimal, "row"
-        return table
-    text = decode(data, label, dialect.encoding, notes)
-    return text_table(text, label, dialect, notes, letters=letters, wanted=wanted)
+    rows = _sheet_rows(data, label, dialect.sheet, notes)
+    layout = find_layout(rows[:SAMPLE], label, None, letters, wanted)
+    table = tabulated(rows[layout.start :], layout, label, len(rows), notes + layout.notes)
+    table.decimal, table.unit = dialect.decimal, "row"
+    return table
 
 
 def text_table(

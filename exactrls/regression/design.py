@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from flint import fmpq
 
@@ -34,7 +35,7 @@ class Design:
     intercept: bool
     field: Rationals
 
-    @property
+    @cached_property
     def terms(self) -> list[str]:
         """The name of each column of the matrix. One that is taken gets a number, as in R."""
         names = ["intercept"] * self.intercept

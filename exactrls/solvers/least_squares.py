@@ -47,7 +47,7 @@ def lstsq(
     method, reader = methods.checked_method(method), FloatReader(floats)
     given = _gather(A, y, weights, prior, constraints)
     vector = given["y"].form == "vector"
-    if method == "auto" and tall.suits(given, field, reader):
+    if method == "auto" and tall.suits(given, field):
         normal, rows, certified, blocks = tall.reduce(given, field, reader)
         problem = _problem(normal, blocks)
         details = {"rows": rows, "certified_rows": certified}

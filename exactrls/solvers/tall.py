@@ -34,7 +34,7 @@ def is_tall(A: Block | Cells) -> bool:
     return definite and n >= 4 * m and n * m >= max(SMALLEST, 1)
 
 
-def suits(given: dict[str, Cells], field: Any, reader: FloatReader) -> bool:
+def suits(given: dict[str, Cells], field: Any) -> bool:
     """Whether this path takes the problem: tall real arrays, and an answer in ℚ."""
     A = given["A"]
     if not A.is_array or not (is_tall(A) or (A.is_lazy and A.shape[0] * A.shape[1] > 0)):
