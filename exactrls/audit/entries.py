@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from exactrls.audit.sizes import Array
-from exactrls.kernels import Block
 
 
 def rounded(block: Any, dtype: Any) -> Array:
@@ -41,7 +40,3 @@ def digits(errors: Array, reference: Array, most: float) -> Array:
     with np.errstate(all="ignore"):
         found = -np.log10(errors / np.where(sizes > 0, sizes, sizes.max(initial=0)))
     return np.where(errors == 0, most, np.nan_to_num(found, nan=0).clip(0, most))
-
-
-def floats(block: Block) -> Array:
-    return np.array(block.numbers()).reshape(block.shape)

@@ -12,12 +12,19 @@ from flint import fmpq
 from exactrls.audit import sizes
 from exactrls.audit.answers import Answer
 from exactrls.audit.report import Audit
-from exactrls.audit.subject import WRONG, Finding, Subject, as_floats, checked_rtol, require_numbers
+from exactrls.audit.subject import (
+    WRONG,
+    Finding,
+    Subject,
+    as_floats,
+    checked_rtol,
+    not_finite,
+    require_numbers,
+)
 from exactrls.certificates.conditions import EQUATIONS
-from exactrls.errors import InputError
 from exactrls.inputs import gather_matrix, read
 from exactrls.kernels import Block, moved
-from exactrls.solvers.inverses import pinv_of
+from exactrls.solvers.inverses import pinv_of, require_inverse_shape
 
 
 def audit_pinv(
@@ -34,10 +41,7 @@ def audit_pinv(
     """
     rtol, given = checked_rtol(rtol), gather_matrix(A)
     answer = Answer.of(gather_matrix(X, "X"), precision)
-    (n, m), (p, q) = given.shape, answer.cells.shape
-    if (p, q) != (m, n):
-        name = answer.cells.label
-        raise InputError(f"{name} is {p}×{q}, but the pseudoinverse of a {n}×{m} matrix is {m}×{n}")
+    require_inverse_shape(given, answer.cells)
     (matrix,) = read([given], floats=floats or "binary")
     require_numbers(matrix.field)
     exact = pinv_of(matrix)
@@ -50,8 +54,7 @@ def audit_pinv(
     error = sizes.ratio(sizes.norm(candidate - truth), size)
     residuals = _residuals(matrix, candidate)
     if answer.not_finite is not None:
-        error = math.inf
-        finding = Finding(WRONG, f"It has NaN or infinity, first at {answer.not_finite}.", error)
+        finding, error = not_finite(answer.not_finite), math.inf
         relative: tuple[float, ...] = (math.inf,) * 4
     else:
         finding = _judged(subject, candidate, error, [sizes.root(top) for top, _ in residuals])
@@ -60,7 +63,7 @@ def audit_pinv(
     def residual_error() -> float:
         if answer.not_finite is not None:
             return math.inf
-        left = sizes.norm(candidate @ matrix - matrix.identity(m))
+        left = sizes.norm(candidate @ matrix - matrix.identity(matrix.shape[1]))
         return sizes.ratio(left, subject.size * sizes.norm(candidate))
 
     return Audit(
@@ -122,8 +125,7 @@ def _judged(subject: Subject, X: Block, error: float, residuals: list[Any]) -> F
     if reason := subject.overestimated(error, float(a * x)):
         return Finding(WRONG, reason, error)
     if not failed:
-        reason = f"Its error is more than a condition number of {subject.condition:.1e} explains."
-        return Finding(WRONG, reason, error)
+        return Finding(WRONG, subject.unexplained(), error)
     listed = "; ".join(f"{k + 1}, {EQUATIONS[k]}" for k in failed)
     subject_verb = "equation {}, fails" if len(failed) == 1 else "equations {}, fail"
     reason = f"Penrose {subject_verb.format(listed)} by far more than rounding leaves."
@@ -138,7 +140,7 @@ def _nearest_truncation(subject: Subject, X: Block) -> tuple[int, float, Any] | 
     unit = scale * subject.size
     if not 1e-100 < unit < 1e100:
         return None
-    array, r = array * float(unit), min(subject.rank, int((subject.sigma > 1e-100).sum()))
+    array, r = array * float(unit), subject.invertible
     u, sigma, v = subject.u[:, :r], subject.sigma[:r], subject.v[:, :r]
     # Each singular value is either inverted or cut. Keep as many as bring the sum nearest.
     found = ((v.conj().T @ array) * u.T).sum(axis=1)

@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import Any
 
 from exactrls import display
-from exactrls.audit import entries
+from exactrls.audit import entries, sizes
 from exactrls.audit.plot import draw
 from exactrls.audit.sizes import Array
 from exactrls.audit.subject import WRONG, Finding, Subject
@@ -79,10 +79,10 @@ class Audit:
         """The size of each entry's error, and what it should have been."""
         if self._reference is None:
             truth = moved(unwrap(self.exact), self._answer.field)
-            errors, reference = entries.floats(self._answer - truth), entries.floats(truth)
+            errors, reference = sizes.floats(self._answer - truth), sizes.floats(truth)
         else:
             reference = self._reference[0] * float(self._reference[1])
-            errors = entries.floats(self._answer) - reference
+            errors = sizes.floats(self._answer) - reference
         return abs(errors).reshape(self.exact.shape), reference.reshape(self.exact.shape)
 
     @property

@@ -11,7 +11,7 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
-from exactrls.fields.numbers import format_decimal
+from exactrls.fields.numbers import format_decimal, to_fmpq
 from exactrls.kernels import Block, digits
 
 Size = Any
@@ -25,8 +25,7 @@ def _parts(block: Any) -> list[Any]:
 
 def real_part(block: Block) -> fmpq:
     """The real part of the trace, exactly."""
-    trace = _parts(block)[0].trace()
-    return fmpq(int(trace.numerator), int(trace.denominator))
+    return to_fmpq(_parts(block)[0].trace())
 
 
 def squares(block: Block) -> fmpq:
@@ -54,6 +53,10 @@ def relative_root(top: fmpq, bottom: fmpq) -> float:
     return float(format_decimal(top / bottom, 40, root=True))
 
 
+def floats(block: Block) -> Array:
+    return np.array(block.numbers()).reshape(block.shape)
+
+
 def scaled(block: Block) -> tuple[Array, Size]:
     """(array, s) with block ≈ array·s, where s is a power of two that keeps the array in range."""
     exponent = max(
@@ -63,7 +66,7 @@ def scaled(block: Block) -> tuple[Array, Size]:
         if not part.is_zero() or block.is_zero()
     )
     inside = block * block.field(Fraction(2) ** -exponent)
-    return np.array(inside.numbers()).reshape(block.shape), gmpy2.mpfr(2) ** exponent
+    return floats(inside), gmpy2.mpfr(2) ** exponent
 
 
 def scaled_floats(array: Array) -> tuple[Array, Size]:

@@ -22,6 +22,7 @@ from exactrls.audit.subject import (
     Subject,
     as_floats,
     checked_rtol,
+    not_finite,
     require_numbers,
 )
 from exactrls.certificates.problem import Normal, Rows
@@ -85,7 +86,7 @@ def audit_lstsq(
         worst = replace(worst, reason=reason, reference=None)
     normal = sizes.relative_root(sizes.squares(gradient), sizes.squares(adjoint_y))
     if answer.not_finite is not None:
-        worst = Finding(WRONG, f"It has NaN or infinity, first at {answer.not_finite}.", math.inf)
+        worst = not_finite(answer.not_finite)
         normal = math.inf
     return Audit(subject, worst, solution.x, candidate, normal_residual=normal)
 
@@ -182,8 +183,7 @@ class _Column:
 
     def _truncations(self) -> Array:
         """The solution for each rank from 1 up, in columns, in units of scale/‖A‖."""
-        subject = self.subject
-        r = min(subject.rank, int((subject.sigma > 1e-100).sum()))
+        subject, r = self.subject, self.subject.invertible
         steps = subject.u[:, :r].conj().T @ self.rhs / subject.sigma[:r]
         return np.cumsum(subject.v[:, :r] * steps, axis=1)
 
@@ -241,4 +241,4 @@ class _Column:
                 "It fits, but it is not the shortest solution: it differs from the minimum-norm "
                 "one by a vector of the null space."
             )
-        return f"Its error is more than a condition number of {subject.condition:.1e} explains."
+        return subject.unexplained()

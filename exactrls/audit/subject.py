@@ -33,6 +33,10 @@ class Finding:
     reference: Any = None
 
 
+def not_finite(place: str) -> Finding:
+    return Finding(WRONG, f"It has NaN or infinity, first at {place}.", math.inf)
+
+
 def require_numbers(field: Field) -> None:
     if field.kind not in ("rational", "gaussian"):
         raise InputError(f"an audit needs real or complex numbers, not elements of {field.name}")
@@ -78,6 +82,11 @@ class Subject:
     @property
     def numerical_rank(self) -> int:
         return min(self.rank, int((self.sigma > self.rtol).sum()))
+
+    @property
+    def invertible(self) -> int:
+        """How many singular values can be inverted and squared within float64's range."""
+        return min(self.rank, int((self.sigma > 1e-100).sum()))
 
     @cached_property
     def decimal_rank(self) -> int:
@@ -137,6 +146,9 @@ class Subject:
             "explains, and the exact residuals are as small as a stable method leaves them."
         )
         return Finding(ILL_CONDITIONED, reason, error)
+
+    def unexplained(self) -> str:
+        return f"Its error is more than a condition number of {self.condition:.1e} explains."
 
     def overestimated(self, growth: float, size: float) -> str | None:
         """The reason, if the answer is `growth` times too long and as large as 1/rounding."""

@@ -12,7 +12,6 @@ from exactrls.cli.arguments import matrices
 from exactrls.cli.options import Form
 from exactrls.formats import writing
 from exactrls.formats.sources import Dialect
-from exactrls.matrix import unwrap
 
 _FIGURES = """verdict ok reason digits relative_error rank decimal_rank numerical_rank
 condition_number truncated_rank distance rtol precision penrose_residuals normal_residual
@@ -74,9 +73,8 @@ def audit(
 
 
 def _document(report: Any) -> dict[str, Any]:
-    exact = unwrap(report.exact)
     return {name: _plain(getattr(report, name)) for name in _FIGURES.split()} | {
-        "exact": exact.T.texts()[0] if len(report.exact.shape) == 1 else exact.texts(),
+        "exact": results.texts(report.exact),
         "rounded": _plain(report.rounded.tolist()),
         "ulps": _plain(report.ulps.tolist()),
     }

@@ -35,22 +35,22 @@ def exercise(
             exactrls.explain(problem.matrix, problem.rhs, method=method), form, output
         )
         return
-    A, y = unwrap(problem.matrix), unwrap(problem.rhs)
+    A, y = problem.matrix, problem.rhs
 
     def document() -> dict[str, Any]:
-        X = unwrap(exactrls.pinv(problem.matrix, method=method))
-        given = {
-            "matrix": A.texts(),
-            "rhs": y.T.texts()[0],
+        X = exactrls.pinv(A, method=method)
+        return {
+            "matrix": results.texts(A),
+            "rhs": results.texts(y),
             "rank": problem.rank,
             "seed": problem.seed,
+            "answer": {"pinv": results.texts(X), "x": results.texts(X @ y)},
         }
-        return given | {"answer": {"pinv": X.texts(), "x": (X @ y).T.texts()[0]}}
 
     results.emit(
         form,
         output,
         json=document,
-        csv=lambda: writing.csv_text(hstack(A, y).texts()),
+        csv=lambda: writing.csv_text(hstack(unwrap(A), unwrap(y)).texts()),
         **{name: getattr(problem, f"to_{name}") for name in results.WORKED},
     )

@@ -75,7 +75,7 @@ def solve(
         solution = exactrls.solve(A, y, field=field, method=method, floats=floats)
     except exactrls.InconsistentSystemError as error:
         if form is Form.json:
-            witness = unwrap(error.witness).T.texts()[0]
+            witness = results.texts(error.witness)
             results.emit(form, output, json=lambda: {"x": None, "witness": witness})
         raise
     if certificate is not None:
@@ -103,14 +103,14 @@ def _rss(solution: exactrls.Solution) -> list[Any]:
 
 
 def _document(solution: exactrls.Solution) -> dict[str, Any]:
-    x, field, single = unwrap(solution.x), solution.field, isinstance(solution.x, exactrls.Vector)
+    field, single = solution.field, isinstance(solution.x, exactrls.Vector)
     rss = list(map(field.format, _rss(solution)))
     return {
-        "x": x.T.texts()[0] if single else x.texts(),
+        "x": results.texts(solution.x),
         "rank": solution.rank,
         "rss": rss[0] if single else rss,
         "is_consistent": solution.is_consistent,
-        "nullspace": unwrap(solution.nullspace).texts(),
+        "nullspace": results.texts(solution.nullspace),
     } | results.provenance(field, solution.certificate)
 
 
@@ -121,9 +121,8 @@ def _text(solution: exactrls.Solution, exact: bool, digits: int | None) -> str:
         kind = "Solution"
     else:
         kind = "Least-squares solution" if field.definite else "A⁺y"
-    over = "" if field.kind == "rational" else f" over {field.name}"
     lines = [
-        f"{kind} x{over}, rank {solution.rank} of {counted(m, 'column')}",
+        f"{kind} x{results.over(field)}, rank {solution.rank} of {counted(m, 'column')}",
         "",
         *writing.matrix_text(x, digits),
         "",

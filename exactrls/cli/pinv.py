@@ -46,8 +46,7 @@ def _show(
     inverse: exactrls.Pseudoinverse, form: Form, digits: int | None, output: str | None
 ) -> None:
     X, proof = unwrap(inverse), inverse.certificate
-    over = "" if X.field.kind == "rational" else f" over {X.field.name}"
-    title = f"Pseudoinverse{over} ({X.shape[0]}×{X.shape[1]}), rank {inverse.rank}"
+    title = f"Pseudoinverse{results.over(X.field)} ({X.shape[0]}×{X.shape[1]}), rank {inverse.rank}"
     checked = "the four Penrose equations, and the rank"
     results.emit(
         form,

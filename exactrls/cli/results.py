@@ -10,6 +10,7 @@ from exactrls.cli.options import Form
 from exactrls.errors import InputError
 from exactrls.files import json_text, write_atomically
 from exactrls.formats.writing import ROUNDED
+from exactrls.matrix import Matrix, Vector, unwrap
 
 USUAL = (Form.text, Form.json, Form.csv, Form.latex)
 WORKED = (Form.text, Form.latex, Form.markdown, Form.html)
@@ -40,6 +41,17 @@ def with_remarks(lines: list[str], certificate: Any, checked: str) -> str:
     return "\n".join(
         [*lines, "", *certificate.assumptions, f"Checked exactly: {checked}.", *rounded]
     )
+
+
+def texts(array: Matrix | Vector) -> list[Any]:
+    """Exact text for JSON: rows for a matrix, and a flat list for a vector."""
+    block = unwrap(array)
+    return block.T.texts()[0] if isinstance(array, Vector) else block.texts()
+
+
+def over(field: Any) -> str:
+    """The words that name the field in a title. The rationals need none."""
+    return "" if field.kind == "rational" else f" over {field.name}"
 
 
 def provenance(field: Any, certificate: Any) -> dict[str, Any]:

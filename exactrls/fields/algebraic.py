@@ -12,8 +12,14 @@ from flint import fmpq, fmpq_poly, fmpz
 
 from exactrls.errors import InputError
 from exactrls.fields.base import Field
-from exactrls.fields.expressions import Expr, as_expression, sympy_polynomial, sympy_rational
-from exactrls.fields.numbers import format_decimal, to_float
+from exactrls.fields.expressions import (
+    Expr,
+    as_expression,
+    rational,
+    sympy_polynomial,
+    sympy_rational,
+)
+from exactrls.fields.numbers import format_decimal, to_float, to_fmpq
 from exactrls.fields.radicals import text_of
 from exactrls.fields.terms import complex_decimal, sum_latex, sum_text
 from exactrls.fields.tower import Tower
@@ -61,7 +67,7 @@ class NumberField(Field):
         self.zero, self.one = (Algebraic(fmpq_poly(k), self.tower) for k in (0, 1))
         names, values = zip(*self.tower.basis(), strict=True)
         split = [name.as_coeff_Mul() for name in names]
-        scales = [fmpq(int(scale.p), int(scale.q)) for scale, _ in split]
+        scales = [rational(scale) for scale, _ in split]
         self._names = [name for _, name in split]
         self._to_names = self.tower.coordinates(
             [a / c for a, c in zip(values, scales, strict=True)]
@@ -172,7 +178,7 @@ class NumberField(Field):
 
     def from_sympy_domain(self, value: Any) -> fmpq_poly:
         coefficients = [value] if self.tower.degree == 1 else value.to_list()[::-1]
-        return fmpq_poly([fmpq(int(c.numerator), int(c.denominator)) for c in coefficients])
+        return fmpq_poly(list(map(to_fmpq, coefficients)))
 
     def generators(self) -> tuple[Expr, ...]:
         return tuple(self.tower.generators)

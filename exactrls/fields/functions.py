@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import math
 import re
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -26,6 +25,7 @@ from exactrls.fields.expressions import (
     sympy_rational,
     undecidable,
 )
+from exactrls.fields.numbers import whole_scale
 from exactrls.fields.quotients import (
     Polynomial,
     Polynomials,
@@ -146,7 +146,7 @@ class FunctionField(Field):
     def _whole_scale(self, first: Polynomial, *others: Polynomial) -> fmpq:
         """The factor that makes all the coefficients coprime integers, and the first positive."""
         numbers = [c for p in (first, *others) for c, _, _ in self._terms(p)]
-        scale = fmpq(math.lcm(*(int(c.q) for c in numbers)), math.gcd(*(int(c.p) for c in numbers)))
+        scale = whole_scale(numbers)
         return scale if numbers[0] > 0 else -scale
 
     def _terms(self, p: Polynomial) -> list[tuple[fmpq, Expr, Sequence[int]]]:

@@ -67,6 +67,11 @@ def lowest_terms(numerators: list[fmpz], denominator: fmpz) -> list[tuple[fmpz, 
     return [(a // g, bottoms[g]) for a, g in zip(numerators, factors, strict=True)]
 
 
+def whole_scale(values: list[fmpq]) -> fmpq:
+    """The positive factor that makes some rationals, not all zero, coprime integers."""
+    return fmpq(math.lcm(*(int(a.q) for a in values)), math.gcd(*(int(a.p) for a in values)))
+
+
 def parse_integer(digits: str) -> int:
     """The int for ASCII digits with an optional sign."""
     return int(digits) if len(digits) < 600 else int(fmpz(digits.removeprefix("+")))

@@ -30,7 +30,11 @@ class RowSpace:
     @classmethod
     def of(cls, matrix: Block) -> RowSpace:
         rows, columns = matrix.pivots
-        basis = matrix.take(rows)
+        return cls.on(matrix.take(rows), columns)
+
+    @classmethod
+    def on(cls, basis: Block, columns: list[int]) -> RowSpace:
+        """The span of independent rows, which are invertible on these columns."""
         return cls(basis, columns, basis.take(None, columns).solve(basis).reduced())
 
     def including(self, row: Block, inside: Block) -> RowSpace:

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from flint import fmpq
-
 from exactrls.errors import InputError, quoted
-from exactrls.fields.numbers import to_fmpq
+from exactrls.fields.numbers import to_fmpq, whole_scale
 from exactrls.fields.rational import Rationals
 from exactrls.kernels import Block
 from exactrls.kernels.choose import column_block
@@ -79,7 +76,7 @@ class Design:
 def relation(vector: Sequence[object], terms: Sequence[str]) -> str:
     """A null vector as an equation between the terms, such as "intercept = male + female"."""
     numbers = list(map(to_fmpq, vector))
-    scale = fmpq(math.lcm(*(int(a.q) for a in numbers)), math.gcd(*(int(a.p) for a in numbers)))
+    scale = whole_scale(numbers)
     sides: list[list[str]] = [[], []]
     for a, term in zip(numbers, terms, strict=True):
         if a != 0:

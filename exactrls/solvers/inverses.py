@@ -9,7 +9,7 @@ from exactrls.certificates.certificate import Certificate
 from exactrls.certificates.claims import inverse_claim
 from exactrls.certificates.conditions import PenroseCheck, penrose, prove_pinv, require
 from exactrls.errors import InputError, NoPseudoinverseError
-from exactrls.inputs import gather_matrix, read
+from exactrls.inputs import Cells, gather_matrix, read
 from exactrls.kernels import Block
 from exactrls.matrix import Matrix, wrap
 from exactrls.solvers import methods
@@ -150,8 +150,14 @@ def check_penrose(A: Any, X: Any, *, field: Any = None, floats: Any = None) -> P
     (True, True, True, False)
     """
     matrix, candidate = gather_matrix(A), gather_matrix(X, "X")
-    (n, m), (p, q) = matrix.shape, candidate.shape
-    if (p, q) != (m, n):
-        raise InputError(f"X is {p}×{q}, but the pseudoinverse of a {n}×{m} matrix is {m}×{n}")
+    require_inverse_shape(matrix, candidate)
     a, x = read([matrix, candidate], field, floats)
     return penrose(a, x)
+
+
+def require_inverse_shape(A: Cells, X: Cells) -> None:
+    (n, m), (p, q) = A.shape, X.shape
+    if (p, q) != (m, n):
+        raise InputError(
+            f"{X.label} is {p}×{q}, but the pseudoinverse of a {n}×{m} matrix is {m}×{n}"
+        )

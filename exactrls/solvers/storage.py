@@ -121,7 +121,7 @@ def _summary(body: dict[str, Any], n: int, m: int, r: int, field: Field) -> Summ
     listed = isinstance(columns, list) and all(type(j) is int and 0 <= j < m for j in columns)
     _require(listed and len(columns) == basis.take(None, columns).rank == r, "bad pivot columns")
     _require(gram == gram.H and (gram.rank == r or not field.definite), "bad Gram matrix")
-    space = RowSpace(basis, columns, basis.take(None, columns).solve(basis).reduced())
+    space = RowSpace.on(basis, columns)
     moments = _block(body, "moments", (1, r), field)
     squares = _block(body, "squares", (1, 1), field)
     return Summary(space, gram, moments.T, squares, n)

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from exactrls.display import shown_cells
+from exactrls.fields import Element, Field
 from exactrls.kernels import Block
 
 
@@ -26,6 +29,15 @@ class Listed:
 
     block: Block
     bare: bool = False
+
+    def written(
+        self, write: Callable[[Field, Element], str], dots: str, signs: Sequence[str]
+    ) -> str:
+        """`signs` are what opens the list, what parts its entries, and what closes it."""
+        cells = shown_cells(self.block, write, (MOST_COLUMNS, None), [dots] * 3)
+        opening, comma, closing = signs
+        entries = [row[0] for row in cells]
+        return entries[0] if self.bare else opening + comma.join(entries) + closing
 
 
 @dataclass(frozen=True)

@@ -83,10 +83,7 @@ def _piece(piece: str | Listed | Block) -> str:
         cells = "".join(f"<span>{cell}</span>" for row in rows for cell in row)
         grid = f"grid-template-columns: repeat({max(map(len, rows), default=1)}, auto)"
         return f'<span class="matrix" style="{grid}">{cells}</span>'
-    entries = [
-        row[0] for row in display.shown_cells(piece.block, _number, (MOST_COLUMNS, None), "………")
-    ]
-    return f"<span>{entries[0] if piece.bare else '(' + ', '.join(entries) + ')'}</span>"
+    return "<span>" + piece.written(_number, "…", ("(", ", ", ")")) + "</span>"
 
 
 def _number(field: Field, a: Element) -> str:

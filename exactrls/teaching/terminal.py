@@ -72,8 +72,7 @@ def _side_by_side(boxes: list[list[str]]) -> list[str]:
 
 
 def _listed(listed: Listed) -> str:
-    cells = display.shown_cells(listed.block, display.preview_number, (MOST_COLUMNS, None), "………")
-    return cells[0][0] if listed.bare else "(" + ", ".join(row[0] for row in cells) + ")"
+    return listed.written(display.preview_number, "…", ("(", ", ", ")"))
 
 
 def _matrix(block: Block) -> list[str]:

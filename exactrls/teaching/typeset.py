@@ -48,12 +48,7 @@ def _piece(piece: str | Listed | Block) -> str:
         return _formula(piece)
     if isinstance(piece, Block):
         return display.preview_latex(piece, (MOST_ROWS, MOST_COLUMNS))
-    cells = display.shown_cells(
-        piece.block, display.preview_number_latex, (MOST_COLUMNS, None), [r"\dots"] * 3
-    )
-    return (
-        cells[0][0] if piece.bare else r"\left(" + r",\ ".join(row[0] for row in cells) + r"\right)"
-    )
+    return piece.written(display.preview_number_latex, r"\dots", (r"\left(", r",\ ", r"\right)"))
 
 
 def _sentence(sentence: Sentence, escape: Callable[[str], str]) -> str:
