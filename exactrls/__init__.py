@@ -8,6 +8,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from exactrls import old_pickles
 from exactrls.certificates.certificate import Certificate, load_certificate
 from exactrls.certificates.conditions import PenroseCheck
 from exactrls.errors import (
@@ -23,7 +24,7 @@ from exactrls.errors import (
 )
 from exactrls.fields import Field
 from exactrls.fields.lookup import GF
-from exactrls.matrix import Matrix, Vector
+from exactrls.matrix import Matrix, Vector, read_matrix
 from exactrls.solvers.inverses import (
     GeneralizedInverse,
     Pseudoinverse,
@@ -34,15 +35,14 @@ from exactrls.solvers.inverses import (
     rank_factorization,
 )
 from exactrls.solvers.least_squares import lstsq, solve
-from exactrls.solvers.model import RecursiveLeastSquares
 from exactrls.solvers.solution import Solution
-from exactrls.solvers.step import Step
+from exactrls.streaming.model import RecursiveLeastSquares
+from exactrls.streaming.step import Step
 
 if TYPE_CHECKING:
     from exactrls.audit.inverse import audit_pinv
     from exactrls.audit.report import Audit
     from exactrls.audit.solution import audit_lstsq
-    from exactrls.formats.reading import read_matrix
     from exactrls.regression.fitting import fit
     from exactrls.regression.result import Fit
     from exactrls.teaching.exercises import Exercise, exercise
@@ -51,12 +51,13 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 
+old_pickles.install()
+
 # These load on first use, so that `import exactrls` stays quick.
 _LAZY = {
     "Audit": "audit.report",
     "audit_lstsq": "audit.solution",
     "audit_pinv": "audit.inverse",
-    "read_matrix": "formats.reading",
     "fit": "regression.fitting",
     "Fit": "regression.result",
     "exercise": "teaching.exercises",

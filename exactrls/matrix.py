@@ -5,18 +5,20 @@ from __future__ import annotations
 import operator
 import re
 from collections.abc import Iterator
+from functools import partial
 from typing import Any, ClassVar, Self
 
 import flint
 
 from exactrls import display
-from exactrls.errors import InputError
+from exactrls.errors import InputError, ReadingNote, warn
 from exactrls.fields import Field
-from exactrls.fields.prime import PrimeField
-from exactrls.inputs import Cells, gather, gather_matrix, gather_scalar, read
-from exactrls.inputs.cells import Form
+from exactrls.fields.finite.prime import PrimeField
+from exactrls.files import FilePath
 from exactrls.kernels import Block
 from exactrls.kernels.rational import RationalBlock
+from exactrls.reading import Cells, gather, gather_matrix, gather_scalar, read
+from exactrls.reading.cells import Form
 
 _RATIONAL = re.compile("[-/0-9]+")
 
@@ -237,6 +239,29 @@ class Vector(_Array):
     def __repr__(self) -> str:
         cells = display.shown_cells(self._block, display.preview_number, (20, None), "………")
         return "[" + ", ".join(row[0] for row in cells) + "]"
+
+
+def read_matrix(
+    path: FilePath,
+    *,
+    field: Any = None,
+    floats: Any = None,
+    decimal: str | None = None,
+    separator: str | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+) -> Matrix:
+    """The matrix in a table, a spreadsheet, JSON, .npy or Matrix Market file, gzipped or not.
+
+    Decimals are read as written. Whatever is skipped or assumed gives a ReadingNote warning.
+    Raises InputError, naming the place, for a file that is malformed or ambiguous.
+    """
+    from exactrls.reading.pipeline import has_letters, load_cells
+    from exactrls.reading.sources import Dialect
+
+    dialect = Dialect(decimal, separator, encoding, sheet)
+    note = partial(warn, category=ReadingNote)
+    return Matrix(load_cells(path, dialect, has_letters(field), note), field=field, floats=floats)
 
 
 def wrap(block: Block, vector: bool = False) -> Any:

@@ -18,7 +18,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exactrls as xr
-from exactrls.fields.numbers import format_decimal
+from exactrls.notation.numbers import format_decimal
 
 ROWS = [[1, 2], [3, 4]]
 INVERSE = [[-2, 1], [Fraction(3, 2), Fraction(-1, 2)]]

@@ -15,7 +15,7 @@ import sympy
 
 import exactrls as xr
 from exactrls import RecursiveLeastSquares as Model
-from exactrls.solvers import storage
+from exactrls.streaming import storage
 from tests.helpers import DATA, METHODS, low_rank
 
 ROWS, YS = [[1, 1, 1], [2, 0, 0], [0, 3, 3], [1, 0, 0]], [1, 2, 3, 5]
@@ -68,8 +68,8 @@ def test_extend_has_the_steps_of_add(method):
 def test_trackers_update_and_do_not_start_again(monkeypatch):
     model = filled(track_pinv=True, track_covariance=True)
     expected = filled().pinv, filled().covariance
-    monkeypatch.delattr("exactrls.solvers.model.pinv_of")
-    monkeypatch.delattr("exactrls.greville.summary.Summary.covariance")
+    monkeypatch.delattr("exactrls.streaming.model.pinv_of")
+    monkeypatch.delattr("exactrls.greville.normal_sums.NormalSums.covariance")
     assert (model.pinv, model.covariance) == expected
 
 

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from exactrls.errors import InputError, quoted
-from exactrls.fields.numbers import plain
-from exactrls.inputs import Cells
+from exactrls.notation.numbers import plain
+from exactrls.reading import Cells
 
 _NOT_FINITE = re.compile(r".*\b(nan|inf|infinity)j?\b.*", re.IGNORECASE)
 _DECIMAL = re.compile(

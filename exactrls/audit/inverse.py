@@ -11,8 +11,7 @@ from flint import fmpq
 
 from exactrls.audit import sizes
 from exactrls.audit.answers import Answer
-from exactrls.audit.report import Audit
-from exactrls.audit.subject import (
+from exactrls.audit.audited_matrix import (
     WRONG,
     Finding,
     Subject,
@@ -21,9 +20,10 @@ from exactrls.audit.subject import (
     not_finite,
     require_numbers,
 )
+from exactrls.audit.report import Audit
 from exactrls.certificates.conditions import EQUATIONS
-from exactrls.inputs import gather_matrix, read
 from exactrls.kernels import Block, moved
+from exactrls.reading import gather_matrix, read
 from exactrls.solvers.inverses import pinv_of, require_inverse_shape
 
 

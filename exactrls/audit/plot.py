@@ -6,7 +6,7 @@ import numpy as np
 
 from exactrls.audit.sizes import Array
 from exactrls.errors import InputError
-from exactrls.formats.figures import new_figure
+from exactrls.writing.figures import new_figure
 
 
 def draw(digits: Array, most: float, title: str) -> Any:

@@ -11,14 +11,14 @@ from typing import Any
 
 from exactrls import display
 from exactrls.audit import entries, sizes
+from exactrls.audit.audited_matrix import WRONG, Finding, Subject
 from exactrls.audit.plot import draw
 from exactrls.audit.sizes import Array
-from exactrls.audit.subject import WRONG, Finding, Subject
 from exactrls.certificates.conditions import EQUATIONS
 from exactrls.escaping import escape_latex
-from exactrls.formats import writing
 from exactrls.kernels import Block, moved
 from exactrls.matrix import unwrap
+from exactrls.writing import tables
 
 
 class Audit:
@@ -149,9 +149,9 @@ class Audit:
     def _repr_html_(self) -> str:
         colour = "#1a7f37" if self.ok else "#cf222e"
         head = f'<p><b style="color:{colour}">{self.verdict}</b>: {html.escape(self.reason)}</p>'
-        return writing.html_fragment([head, writing.html_table(self.figures(), False)])
+        return tables.html_fragment([head, tables.html_table(self.figures(), False)])
 
     def to_latex(self) -> str:
         """The report, for LaTeX's text mode."""
         head = rf"\textbf{{{self.verdict}}}: {escape_latex(self.reason)}"
-        return f"{head}\n\n{writing.latex_table(self.figures(), 'll', False)}"
+        return f"{head}\n\n{tables.latex_table(self.figures(), 'll', False)}"

@@ -11,8 +11,8 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
-from exactrls.fields.numbers import format_decimal, to_fmpq
 from exactrls.kernels import Block, digits
+from exactrls.notation.numbers import format_decimal, to_fmpq
 
 Size = Any
 Array = NDArray[Any]

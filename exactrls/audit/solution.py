@@ -11,9 +11,7 @@ import numpy as np
 
 from exactrls.audit import sizes
 from exactrls.audit.answers import Answer
-from exactrls.audit.report import Audit
-from exactrls.audit.sizes import Array, Size
-from exactrls.audit.subject import (
+from exactrls.audit.audited_matrix import (
     ACCURATE,
     ILL_CONDITIONED,
     TRUNCATED,
@@ -25,11 +23,13 @@ from exactrls.audit.subject import (
     not_finite,
     require_numbers,
 )
+from exactrls.audit.report import Audit
+from exactrls.audit.sizes import Array, Size
 from exactrls.certificates.problem import Normal, Rows
 from exactrls.errors import InputError
-from exactrls.inputs import Cells, gather_matrix, gather_rhs, read
-from exactrls.inputs.cells import counted
 from exactrls.kernels import Block, moved
+from exactrls.reading import Cells, gather_matrix, gather_rhs, read
+from exactrls.reading.cells import counted
 from exactrls.solvers import methods
 from exactrls.solvers.least_squares import lstsq
 from exactrls.solvers.solution import problem_of

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 
 from exactrls.cli.running import note
 from exactrls.errors import InputError, printable, quoted
-from exactrls.formats.sources import Dialect
-from exactrls.inputs.inline import parse_inline
+from exactrls.reading.forms.inline import parse_inline
+from exactrls.reading.sources import Dialect
 
 if TYPE_CHECKING:
-    from exactrls.inputs import Cells
+    from exactrls.reading import Cells
 
 _FILE_NAME = re.compile(r"[^;]*\.[A-Za-z]\w{1,4}|(\.\.?|~)?/[^;]*")
 
@@ -30,7 +30,7 @@ def _cells(
     text: str, label: str, dialect: Dialect, field: str | None, missing: str | None
 ) -> Cells:
     if text == "-" or os.path.lexists(text):
-        from exactrls.formats.reading import has_letters, load_cells
+        from exactrls.reading.pipeline import has_letters, load_cells
 
         return load_cells(text, dialect, has_letters(field), note, missing)
     if re.match("--[a-z]", text):

@@ -10,8 +10,8 @@ import exactrls
 from exactrls.cli import options, results
 from exactrls.cli.arguments import matrices
 from exactrls.cli.options import Form
-from exactrls.formats import writing
-from exactrls.formats.sources import Dialect
+from exactrls.reading.sources import Dialect
+from exactrls.writing import tables
 
 _FIGURES = """verdict ok reason digits relative_error rank decimal_rank numerical_rank
 condition_number truncated_rank distance rtol precision penrose_residuals normal_residual
@@ -40,7 +40,7 @@ def audit(
     sheet: options.Sheet = None,
 ) -> None:
     """Judge a floating-point pseudoinverse or solution. The exit status is 1 if it is wrong."""
-    from exactrls.formats.figures import save_figure
+    from exactrls.writing.figures import save_figure
 
     results.require_form(form, results.USUAL, "audit")
     dialect = Dialect(decimal, separator, encoding, sheet)
@@ -63,7 +63,7 @@ def audit(
         output,
         text=lambda: str(report),
         json=lambda: _document(report),
-        csv=lambda: writing.csv_text(
+        csv=lambda: tables.csv_text(
             [["verdict", report.verdict], ["reason", report.reason], *report.figures()]
         ),
         latex=report.to_latex,

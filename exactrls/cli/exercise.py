@@ -8,9 +8,9 @@ import exactrls
 from exactrls.cli import options, results
 from exactrls.cli.options import Form
 from exactrls.cli.running import note
-from exactrls.formats import writing
 from exactrls.kernels import hstack
 from exactrls.matrix import unwrap
+from exactrls.writing import tables
 
 
 def exercise(
@@ -51,6 +51,6 @@ def exercise(
         form,
         output,
         json=document,
-        csv=lambda: writing.csv_text(hstack(unwrap(A), unwrap(y)).texts()),
+        csv=lambda: tables.csv_text(hstack(unwrap(A), unwrap(y)).texts()),
         **{name: getattr(problem, f"to_{name}") for name in results.WORKED},
     )

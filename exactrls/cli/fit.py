@@ -9,8 +9,8 @@ import exactrls
 from exactrls.cli import options, results
 from exactrls.cli.options import Form
 from exactrls.escaping import escape_csv
-from exactrls.formats import writing
 from exactrls.matrix import unwrap
+from exactrls.writing import tables
 
 
 def fit(
@@ -39,8 +39,8 @@ def fit(
     sheet: options.Sheet = None,
 ) -> None:
     """The exact regression of one column of a table on others."""
-    from exactrls.formats.figures import save_figure
-    from exactrls.regression.summary import Summary
+    from exactrls.regression.report import Report
+    from exactrls.writing.figures import save_figure
 
     results.require_form(form, results.USUAL, "fit")
     result = exactrls.fit(
@@ -66,10 +66,10 @@ def fit(
     results.emit(
         form,
         output,
-        text=lambda: _text(Summary(result, digits or 10).text(notes=False)),
+        text=lambda: _text(Report(result, digits or 10).text(notes=False)),
         json=lambda: _document(result),
         csv=lambda: _csv(result, digits),
-        latex=lambda: Summary(result, digits or 10).latex(),
+        latex=lambda: Report(result, digits or 10).latex(),
     )
 
 
@@ -82,7 +82,7 @@ def _names(lists: list[str] | None) -> list[str] | None:
 
 
 def _text(summary: str) -> str:
-    return f"{summary}\n{writing.ROUNDED}" if "≈" in summary else summary
+    return f"{summary}\n{tables.ROUNDED}" if "≈" in summary else summary
 
 
 def _document(result: Any) -> dict[str, Any]:
@@ -113,9 +113,9 @@ def _root(value: Any) -> str | None:
 
 
 def _csv(result: Any, digits: int | None) -> str:
-    values, errors = writing.matrix_cells(unwrap(result.solution.x), digits), result.standard_errors
+    values, errors = tables.matrix_cells(unwrap(result.solution.x), digits), result.standard_errors
     rows = (
         [escape_csv(name), value, _root(errors[name]) or ""]
         for name, (value,) in zip(errors, values, strict=True)
     )
-    return writing.csv_text([["term", "coefficient", "standard_error"], *rows])
+    return tables.csv_text([["term", "coefficient", "standard_error"], *rows])

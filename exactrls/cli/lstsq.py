@@ -7,10 +7,10 @@ from exactrls.cli import options, results
 from exactrls.cli.arguments import matrices
 from exactrls.cli.options import Form
 from exactrls.display import number_text
-from exactrls.formats import writing
-from exactrls.formats.sources import Dialect
-from exactrls.inputs.cells import counted
 from exactrls.matrix import unwrap
+from exactrls.reading.cells import counted
+from exactrls.reading.sources import Dialect
+from exactrls.writing import tables
 
 _LARGEST_SHOWN = 400  # Entries of a null space in the text form.
 
@@ -92,8 +92,8 @@ def _show(
         output,
         text=lambda: _text(solution, exact, digits),
         json=lambda: _document(solution),
-        csv=lambda: writing.csv_text(writing.matrix_cells(x, digits)),
-        latex=lambda: writing.matrix_latex(x, digits),
+        csv=lambda: tables.csv_text(tables.matrix_cells(x, digits)),
+        latex=lambda: tables.matrix_latex(x, digits),
     )
 
 
@@ -124,7 +124,7 @@ def _text(solution: exactrls.Solution, exact: bool, digits: int | None) -> str:
     lines = [
         f"{kind} x{results.over(field)}, rank {solution.rank} of {counted(m, 'column')}",
         "",
-        *writing.matrix_text(x, digits),
+        *tables.matrix_text(x, digits),
         "",
     ]
     rss = ", ".join(number_text(field, a, digits) for a in _rss(solution))
@@ -140,7 +140,7 @@ def _text(solution: exactrls.Solution, exact: bool, digits: int | None) -> str:
             lines += [
                 "The null space has the basis N:",
                 "",
-                *writing.matrix_text(unwrap(solution.nullspace), digits),
+                *tables.matrix_text(unwrap(solution.nullspace), digits),
             ]
         else:
             lines.append(f"The null space basis N is {m}×{free}; --format json has it.")

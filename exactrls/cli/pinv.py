@@ -4,9 +4,9 @@ import exactrls
 from exactrls.cli import options, results
 from exactrls.cli.arguments import matrices
 from exactrls.cli.options import Form
-from exactrls.formats import writing
-from exactrls.formats.sources import Dialect
 from exactrls.matrix import unwrap
+from exactrls.reading.sources import Dialect
+from exactrls.writing import tables
 
 
 def pinv(
@@ -52,12 +52,12 @@ def _show(
         form,
         output,
         text=lambda: results.with_remarks(
-            [title, "", *writing.matrix_text(X, digits)], proof, checked
+            [title, "", *tables.matrix_text(X, digits)], proof, checked
         ),
         json=lambda: (
             {"pinv": X.texts(), "rank": inverse.rank, "shape": X.shape}
             | results.provenance(X.field, proof)
         ),
-        csv=lambda: writing.csv_text(writing.matrix_cells(X, digits)),
-        latex=lambda: writing.matrix_latex(X, digits),
+        csv=lambda: tables.csv_text(tables.matrix_cells(X, digits)),
+        latex=lambda: tables.matrix_latex(X, digits),
     )

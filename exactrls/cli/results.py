@@ -9,8 +9,8 @@ from typing import Any
 from exactrls.cli.options import Form
 from exactrls.errors import InputError
 from exactrls.files import json_text, write_atomically
-from exactrls.formats.writing import ROUNDED
 from exactrls.matrix import Matrix, Vector, unwrap
+from exactrls.writing.tables import ROUNDED
 
 USUAL = (Form.text, Form.json, Form.csv, Form.latex)
 WORKED = (Form.text, Form.latex, Form.markdown, Form.html)

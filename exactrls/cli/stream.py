@@ -20,13 +20,13 @@ from exactrls.display import number_text
 from exactrls.errors import printable
 from exactrls.fields.lookup import named_field
 from exactrls.fields.rational import Rationals
-from exactrls.formats import writing
-from exactrls.formats.sources import Dialect, label_of, opened
-from exactrls.inputs import Cells
-from exactrls.inputs.cells import counted
 from exactrls.matrix import unwrap
 from exactrls.progress import reporting_to
+from exactrls.reading import Cells
+from exactrls.reading.cells import counted
+from exactrls.reading.sources import Dialect, label_of, opened
 from exactrls.solvers.methods import checked_method
+from exactrls.writing import tables
 
 
 def stream(
@@ -52,8 +52,8 @@ def stream(
     sheet: options.Sheet = None,
 ) -> None:
     """Update the solution a row at a time, and print it after each."""
-    from exactrls.formats.reading import has_letters
-    from exactrls.formats.streams import stream_rows
+    from exactrls.reading.pipeline import has_letters
+    from exactrls.reading.streams import stream_rows
 
     results.require_form(form, results.USUAL, "stream")
     dialect, method = Dialect(decimal, separator, encoding, sheet), checked_method(method)
@@ -121,10 +121,10 @@ def _line(model: RecursiveLeastSquares, form: Form, digits: int | None) -> str:
     if form is Form.json:
         return json.dumps({"n_rows": model.n_rows, "rank": model.rank, "x": x and x.texts()[0]})
     if form is Form.csv:
-        cells = [""] * model.n_columns if x is None else writing.matrix_cells(x, digits)[0]
-        return writing.csv_text([[str(model.n_rows), str(model.rank), *cells]]).rstrip("\n")
+        cells = [""] * model.n_columns if x is None else tables.matrix_cells(x, digits)[0]
+        return tables.csv_text([[str(model.n_rows), str(model.rank), *cells]]).rstrip("\n")
     if form is Form.latex:
-        shown = "--" if x is None else f"${writing.matrix_latex(x, digits)}$"
+        shown = "--" if x is None else f"${tables.matrix_latex(x, digits)}$"
         return rf"{model.n_rows} & {model.rank} & {shown} \\"
     shown = (
         "no pseudoinverse"

@@ -1,4 +1,4 @@
-"""The Field protocol, its implementations, and reading one number."""
+"""The Field protocol and its implementations."""
 
 from exactrls.fields.base import Element, Field
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, ClassVar
 
 from exactrls.errors import InputError
-from exactrls.fields.numbers import plain
+from exactrls.notation.numbers import plain
 
 Element = Any
 """A member of a field. It has + − × ÷, negation and an exact ==."""

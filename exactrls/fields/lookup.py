@@ -12,12 +12,12 @@ from flint import fmpz, fq_default_ctx
 
 from exactrls.errors import InputError, quoted
 from exactrls.fields.base import Field
-from exactrls.fields.finite import FiniteField, coefficients_of, galois_modulus
-from exactrls.fields.numbers import library_of, parse_integer
-from exactrls.fields.prime import PrimeField
+from exactrls.fields.finite.extension import FiniteField, coefficients_of, galois_modulus
+from exactrls.fields.finite.prime import PrimeField
 from exactrls.fields.rational import FRACTION, RATIONALS
-from exactrls.fields.syntax import rational_value, split_outside_brackets
 from exactrls.limits import MAX_FINITE_DEGREE, MAX_MODULUS_BITS
+from exactrls.notation.numbers import library_of, parse_integer
+from exactrls.notation.parser import rational_value, split_outside_brackets
 
 _WHOLE = re.compile("[0-9]+")
 
@@ -90,7 +90,7 @@ def named_field(option: Any) -> Field | None:
     if library_of(option) == "sympy" and hasattr(option, "is_FiniteField"):
         if option.is_FiniteField:  # SymPy's GF(4) is the integers modulo 4, which are no field.
             return _prime_field(int(option.characteristic()))
-        from exactrls.fields.generated import domain_field
+        from exactrls.fields.symbolic.generated import domain_field
 
         return domain_field(option)
     raise _unknown(option)
@@ -105,8 +105,8 @@ def _from_text(text: str) -> Field:
         raise _unknown(text)
     arguments = split_outside_brackets(match[2], ",")
     if match[1].lower() == "qq":
-        from exactrls.fields.expressions import as_expression
-        from exactrls.fields.generated import generated, generators_of
+        from exactrls.fields.symbolic.expressions import as_expression
+        from exactrls.fields.symbolic.generated import generated, generators_of
 
         return generated(
             g for argument in arguments for g in generators_of(as_expression(argument))
@@ -149,7 +149,7 @@ def _described(description: Any) -> Field:
         ):
             return GF(_prime(p) ** (len(texts) - 1), list(map(parse_integer, texts)), hermitian)
         case {"kind": "algebraic" | "functions"}:
-            from exactrls.fields.generated import described
+            from exactrls.fields.symbolic.generated import described
 
             return described(description)
         case {"kind": "custom", "name": str(name)}:

@@ -9,8 +9,8 @@ from flint import fmpq
 
 from exactrls.errors import InputError, quoted
 from exactrls.fields.base import Element, Field
-from exactrls.fields.numbers import Complex, format_decimal, to_float, to_fmpq, to_fraction
-from exactrls.fields.syntax import rational_value
+from exactrls.notation.numbers import Complex, format_decimal, to_float, to_fmpq, to_fraction
+from exactrls.notation.parser import rational_value
 
 
 class Rationals(Field):

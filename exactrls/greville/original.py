@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from exactrls.fields import Element
+from exactrls.greville.normal_sums import NormalSums
 from exactrls.greville.recursion import Recursion, Update, dot
-from exactrls.greville.summary import Summary
 from exactrls.kernels import Block, as_dense, hstack, vstack
 
 
@@ -54,7 +54,7 @@ class Greville(Recursion):
         )
         return state, Update(coordinates, projection, rejection, gain, prior_residual)
 
-    def resumed(self, summary: Summary, x: Block, rows: tuple[Block, Block] | None) -> Self:
+    def resumed(self, summary: NormalSums, x: Block, rows: tuple[Block, Block] | None) -> Self:
         assert rows is not None  # A model that keeps no rows refuses this method.
         matrix, weights = rows
         variances = x.like(weights.shape, [x.field.one / w for w in weights.entries()])

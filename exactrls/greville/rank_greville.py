@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from exactrls.fields import Element
+from exactrls.greville.normal_sums import NormalSums
 from exactrls.greville.recursion import Recursion, Update, dot
-from exactrls.greville.summary import Summary
 from exactrls.kernels import Block, as_dense, hstack, vstack
 
 
@@ -73,11 +73,11 @@ class RankGreville(Recursion):
             inverse_gram=_bordered(self.inverse_gram, row.zeros(self.rank, 1), variance),  # 8
         )
 
-    def resumed(self, summary: Summary, x: Block, rows: Any) -> Self:
+    def resumed(self, summary: NormalSums, x: Block, rows: Any) -> Self:
         basis = as_dense(summary.space.basis)
         return self._on_basis(basis, (basis @ basis.H).solve(basis), summary, x)
 
-    def _on_basis(self, basis: Block, dual: Block, summary: Summary, x: Block) -> Self:
+    def _on_basis(self, basis: Block, dual: Block, summary: NormalSums, x: Block) -> Self:
         # The summary's Gram matrix is that of A's pivot columns, which are B times C's.
         change = basis.take(None, summary.space.columns)
         inverse_gram = change @ as_dense(summary.gram).solve(change.H)
@@ -105,7 +105,7 @@ class Orthogonal(RankGreville):
     def _dual_with(self, rejection: Block, gain: Block) -> Block:
         return vstack(self.dual, gain.H / self.alpha)
 
-    def resumed(self, summary: Summary, x: Block, rows: Any) -> Self:
+    def resumed(self, summary: NormalSums, x: Block, rows: Any) -> Self:
         # Gram-Schmidt is this very recursion, run on the summary's basis. Over a finite field it
         # may break down, and the answers then keep coming from the summary.
         rows, zero = as_dense(summary.space.basis), x.zeros(1, x.shape[1])

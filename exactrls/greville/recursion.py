@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from exactrls.fields import Element
-from exactrls.greville.summary import Summary
+from exactrls.greville.normal_sums import NormalSums
 from exactrls.kernels import Block
 
 
@@ -42,7 +42,7 @@ class Recursion(ABC):
         """
 
     @abstractmethod
-    def resumed(self, summary: Summary, x: Block, rows: tuple[Block, Block] | None) -> Self:
+    def resumed(self, summary: NormalSums, x: Block, rows: tuple[Block, Block] | None) -> Self:
         """The state for the summarized rows, whose solution is x.
 
         `rows` is A and its column of weights, if they are kept. Raises ZeroDivisionError if this

@@ -7,7 +7,7 @@ from typing import Any
 from flint import fmpz, fmpz_mat
 
 from exactrls.fields import Element, Field
-from exactrls.fields.prime import PrimeField
+from exactrls.fields.finite.prime import PrimeField
 from exactrls.fields.rational import Rationals
 from exactrls.kernels import rational
 from exactrls.kernels.block import Block, Shape

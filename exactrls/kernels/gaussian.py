@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from exactrls.fields import Element, Field
-from exactrls.fields.gaussian import from_parts, parts
 from exactrls.fields.rational import FMPQ
+from exactrls.fields.symbolic.gaussian import from_parts, parts
 from exactrls.kernels.block import Block, Indices, Pivots, Shape, hstack, vstack
 from exactrls.kernels.rational import RationalBlock
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from exactrls.fields import Element
-from exactrls.fields.prime import PrimeField
+from exactrls.fields.finite.prime import PrimeField
 from exactrls.kernels import residues
 from exactrls.kernels.block import Block, Indices, Pivots, Shape
 from exactrls.limits import check_shape

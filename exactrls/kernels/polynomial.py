@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from exactrls.fields import Element
-from exactrls.fields.functions import FunctionField
-from exactrls.fields.quotients import Polynomial
+from exactrls.fields.symbolic.functions import FunctionField
+from exactrls.fields.symbolic.quotients import Polynomial
 from exactrls.kernels.block import Block, Indices, Shape
 from exactrls.limits import check_shape
 

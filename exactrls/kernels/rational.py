@@ -16,10 +16,10 @@ from flint import fmpq, fmpz, fmpz_mat, nmod_mat
 from flint.utils.flint_exceptions import DomainError
 
 from exactrls.fields import Element
-from exactrls.fields.numbers import coprime_fraction, lowest_terms, to_float, to_fmpq
 from exactrls.fields.rational import Fractions, Rationals
 from exactrls.kernels.block import Block, Indices, Pivots, Shape
 from exactrls.limits import check_shape
+from exactrls.notation.numbers import coprime_fraction, lowest_terms, to_float, to_fmpq
 
 if TYPE_CHECKING:
     from exactrls.kernels.digits import Digits

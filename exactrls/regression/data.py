@@ -11,14 +11,14 @@ from fractions import Fraction
 from typing import Any
 
 from exactrls.errors import InputError, quoted
-from exactrls.fields.numbers import library_of, plain
-from exactrls.fields.syntax import rational_value
-from exactrls.formats import numerals
-from exactrls.formats.reading import load_table
-from exactrls.formats.sources import Dialect
-from exactrls.formats.table import Table
-from exactrls.inputs.cells import counted
-from exactrls.inputs.floats import FloatReader, is_float
+from exactrls.notation.numbers import library_of, plain
+from exactrls.notation.parser import rational_value
+from exactrls.reading.cells import counted
+from exactrls.reading.floats import FloatReader, is_float
+from exactrls.reading.pipeline import load_table
+from exactrls.reading.sources import Dialect
+from exactrls.reading.tables import numerals
+from exactrls.reading.tables.columns import Table
 
 Column = tuple[list[int], int]
 """Integers, and the denominator that they share."""

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from exactrls.errors import InputError, quoted
-from exactrls.fields.numbers import to_fmpq, whole_scale
 from exactrls.fields.rational import Rationals
 from exactrls.kernels import Block
 from exactrls.kernels.choose import column_block
 from exactrls.limits import check_shape
+from exactrls.notation.numbers import to_fmpq, whole_scale
 from exactrls.progress import track
 from exactrls.regression.data import Column, Data
 

@@ -16,11 +16,11 @@ from exactrls.errors import (
 )
 from exactrls.fields.lookup import named_field
 from exactrls.fields.rational import FRACTION, Rationals
-from exactrls.formats.sources import Dialect
-from exactrls.inputs.cells import count_option, counted
-from exactrls.inputs.floats import FloatReader
 from exactrls.kernels.choose import column_block
 from exactrls.limits import MAX_DIGITS, MAX_FIT_DEGREE
+from exactrls.reading.cells import count_option, counted
+from exactrls.reading.floats import FloatReader
+from exactrls.reading.sources import Dialect
 from exactrls.regression.data import Data
 from exactrls.regression.design import Design, Predictor
 from exactrls.regression.result import Fit

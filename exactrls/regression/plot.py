@@ -4,9 +4,9 @@ from fractions import Fraction
 from typing import Any
 
 from exactrls.certificates.problem import Rows
-from exactrls.formats.figures import BLUE, GREY, ORANGE, figure_text, new_figure
 from exactrls.kernels import Block, fast_block
 from exactrls.regression.design import Design
+from exactrls.writing.figures import BLUE, GREY, ORANGE, figure_text, new_figure
 
 _MOST_POINTS = 20_000
 

@@ -11,11 +11,11 @@ from typing import Any
 from exactrls.certificates.certificate import Certificate
 from exactrls.certificates.problem import Rows
 from exactrls.errors import InputError, printable
-from exactrls.fields.numbers import format_decimal
-from exactrls.formats.sources import Dialect
-from exactrls.inputs.floats import FloatReader
 from exactrls.matrix import Matrix, Vector, unwrap, wrap
-from exactrls.regression import plot, summary
+from exactrls.notation.numbers import format_decimal
+from exactrls.reading.floats import FloatReader
+from exactrls.reading.sources import Dialect
+from exactrls.regression import plot, report
 from exactrls.regression.data import Data
 from exactrls.regression.design import Design, relation
 from exactrls.solvers.solution import Solution, problem_of
@@ -162,10 +162,10 @@ class Fit:
 
     def summary(self, digits: int = 10) -> str:
         """The table of coefficients and the statistics, as text."""
-        return summary.Summary(self, digits).text()
+        return report.Report(self, digits).text()
 
     def __repr__(self) -> str:
         return self.summary()
 
     def _repr_html_(self) -> str:
-        return summary.Summary(self, 10).html()
+        return report.Report(self, 10).html()

@@ -1,1 +1,1 @@
-"""pinv, lstsq and the streaming model: read the input, pick a method, and prove the answer."""
+"""One problem, one proved answer: read the input, pick a method, and check the result."""

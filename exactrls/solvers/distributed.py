@@ -14,8 +14,8 @@ import dask.array
 
 from exactrls.certificates.problem import Normal
 from exactrls.fields import Field
-from exactrls.inputs import Cells
-from exactrls.inputs.floats import FloatReader
+from exactrls.reading import Cells
+from exactrls.reading.floats import FloatReader
 
 Reduction = Callable[[list[Cells], Field, FloatReader], Normal]
 _FAN_IN = 8

@@ -9,9 +9,9 @@ from exactrls.certificates.certificate import Certificate
 from exactrls.certificates.claims import inverse_claim
 from exactrls.certificates.conditions import PenroseCheck, penrose, prove_pinv, require
 from exactrls.errors import InputError, NoPseudoinverseError
-from exactrls.inputs import Cells, gather_matrix, read
 from exactrls.kernels import Block
 from exactrls.matrix import Matrix, wrap
+from exactrls.reading import Cells, gather_matrix, read
 from exactrls.solvers import methods
 
 

@@ -11,11 +11,11 @@ from exactrls.certificates.claims import solve_claim
 from exactrls.certificates.conditions import require
 from exactrls.certificates.problem import Problem, Rows
 from exactrls.errors import InputError, NoPseudoinverseError
-from exactrls.inputs import Cells, gather, gather_matrix, gather_rhs, read
-from exactrls.inputs.cells import counted
-from exactrls.inputs.floats import FloatReader
-from exactrls.inputs.weights import check_weights
 from exactrls.kernels import Block
+from exactrls.reading import Cells, gather, gather_matrix, gather_rhs, read
+from exactrls.reading.cells import counted
+from exactrls.reading.floats import FloatReader
+from exactrls.reading.weights import check_weights
 from exactrls.solvers import constrained, methods, tall
 from exactrls.solvers.consistency import require_consistent
 from exactrls.solvers.solution import Solution, proved_solution

@@ -8,11 +8,11 @@ from typing import Any
 from exactrls.certificates.problem import Normal, Rows
 from exactrls.errors import InputError, quoted
 from exactrls.fields import Element
+from exactrls.greville.normal_sums import no_pseudoinverse
 from exactrls.greville.original import Greville
 from exactrls.greville.rank_greville import Orthogonal, Orthonormal, RankGreville
 from exactrls.greville.recursion import Recursion
-from exactrls.greville.run import final_pinv, final_solution, run
-from exactrls.greville.summary import no_pseudoinverse
+from exactrls.greville.row_by_row import final_pinv, final_solution, run
 from exactrls.kernels import Block, as_dense
 
 METHODS = ("auto", "rank-greville", "orthogonal", "orthonormal", "greville")

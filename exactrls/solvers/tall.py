@@ -14,12 +14,12 @@ from exactrls.certificates.problem import Normal, Rows
 from exactrls.errors import InputError
 from exactrls.fields.lookup import named_field
 from exactrls.fields.rational import FRACTION, Rationals
-from exactrls.inputs import Cells, read
-from exactrls.inputs.floats import FloatReader
-from exactrls.inputs.reading import require_finite
-from exactrls.inputs.weights import check_weights
 from exactrls.kernels import Block
 from exactrls.progress import track
+from exactrls.reading import Cells, read
+from exactrls.reading.blocks import require_finite
+from exactrls.reading.floats import FloatReader
+from exactrls.reading.weights import check_weights
 
 SMALLEST = 20_000
 """The entries from which a tall problem is solved, and checked, by its normal equations."""

@@ -11,9 +11,9 @@ from itertools import count
 from typing import Any
 
 from exactrls.errors import InputError
-from exactrls.inputs.cells import count_option
 from exactrls.limits import MAX_EXERCISE_SIDE
 from exactrls.matrix import Matrix, Vector, unwrap
+from exactrls.reading.cells import count_option
 from exactrls.solvers.inverses import pinv
 from exactrls.teaching.explanation import Explanation, explain
 from exactrls.teaching.forms import Handout

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from exactrls.errors import InputError
-from exactrls.inputs import gather_matrix, gather_rhs, gather_scalar, read
-from exactrls.inputs.cells import count_option, counted
+from exactrls.reading import gather_matrix, gather_rhs, gather_scalar, read
+from exactrls.reading.cells import count_option, counted
 from exactrls.solvers.inverses import Pseudoinverse
 from exactrls.solvers.methods import checked_method
 from exactrls.solvers.solution import Solution

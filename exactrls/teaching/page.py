@@ -9,9 +9,9 @@ from html import escape
 from exactrls import display
 from exactrls.errors import printable
 from exactrls.fields import Element, Field
-from exactrls.formats.writing import html_fragment
 from exactrls.kernels import Block
 from exactrls.teaching.outline import MOST_COLUMNS, MOST_ROWS, Equation, Heading, Listed, Part
+from exactrls.writing.tables import html_fragment
 
 _STYLE = """<style>
 .exactrls { font: 17px/1.45 Georgia, "DejaVu Serif", serif; max-width: 54em; }

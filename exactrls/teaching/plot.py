@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from exactrls.errors import InputError
-from exactrls.formats.figures import BLUE, GREEN, GREY, ORANGE, figure_text, new_figure
 from exactrls.teaching.recording import WorkedStep
+from exactrls.writing.figures import BLUE, GREEN, GREY, ORANGE, figure_text, new_figure
 
 
 def draw(steps: Sequence[WorkedStep], numbers: Sequence[int]) -> Any:

@@ -9,7 +9,7 @@ from exactrls.certificates.problem import Problem, Rows
 from exactrls.display import number_text
 from exactrls.errors import NoPseudoinverseError
 from exactrls.fields import Element
-from exactrls.greville.run import Moment, final_pinv, final_solution, run
+from exactrls.greville.row_by_row import Moment, final_pinv, final_solution, run
 from exactrls.kernels import Block, as_fast
 from exactrls.matrix import Matrix, Vector, wrap
 from exactrls.solvers import methods

@@ -5,7 +5,7 @@ from typing import Any
 import sympy
 
 from exactrls.fields import Field
-from exactrls.fields.radicals import text_of
+from exactrls.fields.symbolic.radicals import text_of
 from exactrls.kernels import Block
 from exactrls.kernels.dense import DenseBlock
 

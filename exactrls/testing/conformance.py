@@ -16,7 +16,7 @@ from exactrls.matrix import Matrix, Vector
 from exactrls.solvers.inverses import ginv, pinv, rank
 from exactrls.solvers.least_squares import lstsq, solve
 from exactrls.solvers.methods import METHODS
-from exactrls.solvers.model import RecursiveLeastSquares
+from exactrls.streaming.model import RecursiveLeastSquares
 
 
 def check_field(field: Field, samples: Iterable[Any] = (), *, seed: int = 0) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 import exactrls as xr
-from exactrls.formats.figures import BLUE, ORANGE, new_figure, save_figure
+from exactrls.writing.figures import BLUE, ORANGE, new_figure, save_figure
 from tests.benchmarks.harness import close, integers, low_rank, median_times
 
 EXPERIMENTS = {

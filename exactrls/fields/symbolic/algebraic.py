@@ -1,0 +1,213 @@
+"""Number fields: the rationals with some square roots, nested radicals or roots of unity."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from typing import Any
+
+import sympy
+from flint import fmpq, fmpq_poly, fmpz
+
+from exactrls.errors import InputError
+from exactrls.fields.base import Field
+from exactrls.fields.symbolic.expressions import (
+    Expr,
+    as_expression,
+    rational,
+    sympy_polynomial,
+    sympy_rational,
+)
+from exactrls.fields.symbolic.radicals import text_of
+from exactrls.fields.symbolic.tower import Tower
+from exactrls.notation.numbers import format_decimal, to_float, to_fmpq
+from exactrls.notation.sums import complex_decimal, sum_latex, sum_text
+
+
+@dataclass(frozen=True, slots=True)
+class Algebraic:
+    """A polynomial in the tower's θ."""
+
+    polynomial: fmpq_poly
+    tower: Tower = field(compare=False)
+
+    def __add__(self, other: Algebraic) -> Algebraic:
+        return Algebraic(self.polynomial + other.polynomial, self.tower)
+
+    def __sub__(self, other: Algebraic) -> Algebraic:
+        return Algebraic(self.polynomial - other.polynomial, self.tower)
+
+    def __neg__(self) -> Algebraic:
+        return Algebraic(-self.polynomial, self.tower)
+
+    def __mul__(self, other: Algebraic) -> Algebraic:
+        return Algebraic(self.tower.multiply(self.polynomial, other.polynomial), self.tower)
+
+    def __truediv__(self, other: Algebraic) -> Algebraic:
+        return self * Algebraic(self.tower.power(other.polynomial, -1), self.tower)
+
+
+_tower = lru_cache(64)(Tower)
+
+
+class NumberField(Field):
+    """The least field that holds some algebraic numbers and their complex conjugates.
+
+    `domain` is a SymPy domain for the same field, in which entries may then come and go.
+    """
+
+    kind, definite = "algebraic", True
+
+    def __init__(self, constants: tuple[Expr, ...], domain: Any = None) -> None:
+        self.tower, self.domain = _tower(constants), domain
+        self.tower = _tower(tuple(self.tower.generators))  # Equal fields share their elements.
+        self._texts = [text_of(generator) for generator in self.tower.generators]
+        self.name = f"QQ({', '.join(self._texts)})"
+        self.zero, self.one = (Algebraic(fmpq_poly(k), self.tower) for k in (0, 1))
+        names, values = zip(*self.tower.basis(), strict=True)
+        split = [name.as_coeff_Mul() for name in names]
+        scales = [rational(scale) for scale, _ in split]
+        self._names = [name for _, name in split]
+        self._to_names = self.tower.coordinates(
+            [a / c for a, c in zip(values, scales, strict=True)]
+        ).inv()
+        self._roots_of_unity = {  # A multiple of one reads better than its sum over the basis.
+            str(value / size): (size, name)
+            for name, value in self.tower.roots_of_unity()
+            for size in [abs(value.leading_coefficient())]
+        }
+        self.conjugate_theta = self.tower.element(self.tower.conjugate(self.tower.theta))
+        self.is_real = self.conjugate_theta == self.tower.element(self.tower.theta)
+
+    def convert(self, value: Any) -> Algebraic:
+        if isinstance(value, Algebraic) and value.tower.generators == self.tower.generators:
+            return Algebraic(value.polynomial, self.tower)
+        if self.domain is not None and self.domain.of_type(value):
+            value = self.domain.to_sympy(value)
+        expression = as_expression(value)
+        if expression.free_symbols:
+            raise InputError(f"a symbol is not an element of {self.name}")
+        try:
+            return Algebraic(self.tower.element(expression), self.tower)
+        except InputError as error:
+            raise InputError(
+                str(error).replace("not in the field", f"not in {self.name}")
+            ) from None
+
+    def conjugate(self, a: Algebraic) -> Algebraic:
+        if self.is_real:
+            return a
+        return Algebraic(self.tower.compose(a.polynomial, self.conjugate_theta), self.tower)
+
+    def sign(self, a: Algebraic) -> int | None:
+        if self.conjugate(a) != a:
+            return None
+        return self._rounded(a, False, lambda value: (value > 0) - (value < 0))
+
+    def _rounded(self, a: Algebraic, imaginary: bool, rounding: Callable[[fmpq], Any]) -> Any:
+        """The real or the imaginary part, under a rounding that is monotonic."""
+        twice = a - self.conjugate(a) if imaginary else a + self.conjugate(a)
+        square = (twice * twice).polynomial * fmpq(-1 if imaginary else 1, 4)
+        if square.is_zero():
+            return rounding(fmpq(0))
+        # A rational part could sit just where the rounding jumps, and no ball would settle it.
+        exact = square.degree() == 0 and square[0].p.is_square() and square[0].q.is_square()
+        numerator = a.polynomial.numer()
+        for ball in self.tower.enclosures(self.tower.theta, numerator):
+            part = ball.imag if imaginary else ball.real
+            if part.is_finite() and not part.contains(0):
+                if exact:
+                    size = fmpq(square[0].p.isqrt(), square[0].q.isqrt())
+                    return rounding(size if part > 0 else -size)
+                centre, radius = _exact(part.mid()), _exact(part.rad())
+                low, high = (
+                    rounding((centre + r) / a.polynomial.denom()) for r in (-radius, radius)
+                )
+                if low == high:
+                    return low
+        raise AssertionError("unreachable")
+
+    def terms(self, polynomial: fmpq_poly) -> list[tuple[fmpq, Expr]]:
+        """An element as a sum of rationals times named numbers."""
+        if polynomial.length() > 1:
+            size = abs(polynomial.leading_coefficient())
+            for scale in size, -size:
+                if found := self._roots_of_unity.get(str(polynomial / scale)):
+                    return [(scale / found[0], found[1])]
+        weights = (self._to_names * self.tower.coordinates([polynomial])).entries()
+        return [pair for pair in zip(weights, self._names, strict=True) if pair[0] != 0]
+
+    def format(self, a: Algebraic) -> str:
+        return sum_text((c, factor_texts(name)) for c, name in self.terms(a.polynomial))
+
+    def export(self, a: Algebraic) -> Any:
+        expression = self.to_sympy(a)
+        return expression if self.domain is None else self.domain.from_sympy(expression)
+
+    def to_number(self, a: Algebraic) -> float | complex:
+        def part(imaginary: bool) -> float:
+            return self._rounded(a, imaginary, lambda value: to_float(int(value.p), int(value.q)))
+
+        return part(False) if self.is_real else complex(part(False), part(True))
+
+    def to_decimal(self, a: Algebraic, digits: int) -> str:
+        def part(imaginary: bool) -> str:
+            return self._rounded(a, imaginary, lambda value: format_decimal(value, digits))
+
+        return complex_decimal(part(False), part(True))
+
+    def to_sympy(self, a: Algebraic) -> Expr:
+        return sympy.Add(*(sympy_rational(c) * name for c, name in self.terms(a.polynomial)))
+
+    def to_latex(self, a: Algebraic) -> str:
+        return sum_latex((c, factor_latex(name)) for c, name in self.terms(a.polynomial))
+
+    @cached_property
+    def sympy_domain(self) -> Any:
+        """The field as a SymPy domain on the same θ."""
+        if self.tower.degree == 1:
+            return sympy.QQ
+        return sympy.QQ.algebraic_field((sympy_polynomial(self.tower.modulus), self.tower.theta))
+
+    def in_sympy_domain(self, polynomial: fmpq_poly) -> Any:
+        coefficients = [sympy.QQ(int(c.p), int(c.q)) for c in polynomial.coeffs()][::-1]
+        if self.tower.degree == 1:
+            return coefficients[0] if coefficients else sympy.QQ.zero
+        return self.sympy_domain(coefficients)
+
+    def from_sympy_domain(self, value: Any) -> fmpq_poly:
+        coefficients = [value] if self.tower.degree == 1 else value.to_list()[::-1]
+        return fmpq_poly(list(map(to_fmpq, coefficients)))
+
+    def generators(self) -> tuple[Expr, ...]:
+        return tuple(self.tower.generators)
+
+    def describe(self) -> dict[str, Any]:
+        return {"kind": self.kind, "generators": self._texts}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        extension = self.domain and self.domain.ext.as_expr()  # The domain does not pickle.
+        return _restore, (self.generators(), extension)
+
+
+def _restore(constants: tuple[Expr, ...], extension: Expr | None) -> NumberField:
+    return NumberField(
+        constants, None if extension is None else sympy.QQ.algebraic_field(extension)
+    )
+
+
+@lru_cache(4096)
+def factor_texts(name: Expr) -> tuple[str, ...]:
+    return () if name == 1 else (f"({text_of(name)})" if name.is_Add else text_of(name),)
+
+
+@lru_cache(4096)
+def factor_latex(name: Expr) -> tuple[str, ...]:
+    # The round trip renames the variable of a CRootOf, which is the only text of a user's here.
+    return () if name == 1 else (sympy.latex(as_expression(text_of(name))),)
+
+
+def _exact(number: Any) -> fmpq:
+    mantissa, exponent = number.man_exp()
+    return fmpq(mantissa) * fmpq(fmpz(2)) ** int(exponent)

@@ -1,0 +1,1 @@
+"""One number or expression as text: our own parser, and writing at any size."""

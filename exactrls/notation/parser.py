@@ -1,0 +1,232 @@
+"""Our own parser for entries such as `1+2i`, `sqrt(2)/3` or `t^2 - 1`. No text is ever run.
+
+Text becomes a tree, the tree's powers are checked for size, and an Algebra gives it a value.
+A number in front of a name or a bracket multiplies it, so `3/4i` is (3/4)·i.
+"""
+
+from __future__ import annotations
+
+import json
+import operator
+import re
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import reduce
+from typing import Any, NamedTuple
+
+from exactrls.errors import InputError, quoted
+from exactrls.limits import MAX_ARGUMENT_BITS, MAX_FIELD_DEGREE, MAX_NESTING, MAX_POWER_BITS
+from exactrls.notation.numbers import parse_rational
+
+_TOKEN = re.compile(
+    r"\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?)"
+    r'|(?P<name>[^\W\d]\w*)|(?P<quoted>"(?:[^"\\]|\\.)*")|(?P<sign>\*\*|[-+*/^(),])|(?P<other>\S))'
+)
+_DATE = re.compile(r"[0-9]+-[0-9]+([-/][0-9]+)*|[0-9]+/[0-9]+(/[0-9]+)+")
+
+
+class Node(NamedTuple):
+    """`kind` is number, name, quoted, sum, product, power or call. `bits` bounds its size."""
+
+    kind: str
+    value: Any
+    children: tuple[Node, ...] = ()
+    bits: int = 1
+
+
+class Meaningless(InputError):
+    """The text is no expression at all, or it has a name that means nothing here."""
+
+
+class Algebra:
+    """How to evaluate a tree. This one knows the rationals, and a subclass adds names."""
+
+    def number(self, value: int | Fraction) -> Any:
+        return Fraction(value)
+
+    def name(self, name: str, is_quoted: bool) -> Any:
+        raise Meaningless(f"{quoted(name)} is unknown")
+
+    def call(self, function: str, arguments: list[Any]) -> Any:
+        raise Meaningless(f"{quoted(function)} is unknown")
+
+    def power(self, base: Any, exponent: Fraction) -> Any:
+        if exponent.denominator != 1:
+            raise Meaningless("there are no roots here")
+        return base**exponent.numerator
+
+    def sum(self, terms: Iterable[Any]) -> Any:
+        return reduce(operator.add, terms)
+
+    def product(self, factors: Iterable[Any]) -> Any:
+        return reduce(operator.mul, factors)
+
+    def evaluate(self, node: Node) -> Any:
+        values = [self.evaluate(child) for child in node.children]
+        match node.kind:
+            case "number":
+                return self.number(node.value)
+            case "name" | "quoted":
+                return self.name(node.value, node.kind == "quoted")
+            case "sum":
+                return self.sum(values)
+            case "product":
+                return self.product(values)
+            case "power":
+                return self.power(values[0], node.value)
+        return self.call(node.value, values)
+
+    def read(self, text: str, wanted: str) -> Any:
+        """The value of the text. `wanted` completes "… is not", as in "a rational number"."""
+        try:
+            return self.evaluate(_Parser(text).whole())
+        except Meaningless:
+            raise Meaningless(f"{quoted(text)} is not {wanted}") from None
+        except ZeroDivisionError:
+            raise InputError(f"{quoted(text)} divides by zero") from None
+
+
+def rational_value(text: str, wanted: str) -> Fraction:
+    """The value of an expression with only rational numbers in it, such as `2^61 - 1`."""
+    return Algebra().read(text, wanted)
+
+
+def names_in(text: str) -> set[str] | None:
+    """The names in an expression, those of its functions included. None if it is no expression."""
+
+    def names(node: Node) -> set[str]:
+        own = {node.value} if node.kind in ("name", "quoted", "call") else set()
+        return own.union(*map(names, node.children))
+
+    try:
+        return names(_Parser(text).whole())
+    except Meaningless:
+        return None
+    except (InputError, ZeroDivisionError):  # It is one, and reading it will say what is wrong.
+        return set()
+
+
+def split_outside_brackets(line: str, separator: str | None) -> list[str]:
+    """Split like `str.split`, but not inside parentheses, and strip each piece."""
+    entries: list[list[str]] = []
+    depth = 0
+    for piece in line.split(separator):
+        if depth <= 0:
+            entries.append([])
+        entries[-1].append(piece)
+        depth += piece.count("(") - piece.count(")")
+    return [(separator or " ").join(pieces).strip() for pieces in entries]
+
+
+class _Parser:
+    def __init__(self, text: str) -> None:
+        if _DATE.fullmatch(text.strip()):  # 2024-01-05 is not 2018.
+            raise Meaningless("a date or a range")
+        found = _TOKEN.finditer(text.replace("−", "-").rstrip())
+        tokens = [(str(match.lastgroup), match[0].strip()) for match in found]
+        self._text, self._tokens, self._depth = text, [("end", ""), *reversed(tokens)], 0
+
+    def _take(self, *signs: str) -> str | None:
+        kind, text = self._tokens[-1]
+        return self._tokens.pop()[1] if kind == "sign" and text in signs else None
+
+    def _refuse(self, fault: str) -> InputError:
+        return InputError(f"{quoted(self._text)} {fault}")
+
+    def whole(self) -> Node:
+        node = self._sum()
+        if self._tokens[-1][0] != "end":
+            raise Meaningless("text is left over")
+        return node
+
+    def _sum(self) -> Node:
+        terms = [self._product()]
+        while self._tokens[-1] in (("sign", "+"), ("sign", "-")):
+            terms.append(self._product())
+        bits = max(term.bits for term in terms) + len(terms).bit_length()
+        return terms[0] if len(terms) == 1 else Node("sum", None, tuple(terms), bits)
+
+    def _product(self) -> Node:
+        factors = [self._signed()]
+        while True:
+            if sign := self._take("*", "/"):
+                factor = self._signed()
+                factors.append(factor if sign == "*" else self._raised(factor, Fraction(-1)))
+            elif self._after_number and (
+                self._tokens[-1][0] == "name" or self._tokens[-1] == ("sign", "(")
+            ):
+                factors.append(self._signed())
+            else:
+                return _product_of(factors)
+
+    def _signed(self) -> Node:
+        self._depth += 1
+        if self._depth > MAX_NESTING:
+            raise self._refuse(f"is nested past the limit of {MAX_NESTING}")
+        negative = False
+        while sign := self._take("+", "-"):
+            negative ^= sign == "-"
+        node = self._atom()
+        if self._take("**", "^"):
+            node = self._raised(node, self._exponent())
+        self._depth -= 1
+        return _product_of([Node("number", -1), node]) if negative else node
+
+    def _exponent(self) -> Fraction:
+        node = self._signed()
+        try:
+            return Algebra().evaluate(node)
+        except Meaningless:
+            raise self._refuse("has an exponent that is not a rational number") from None
+
+    def _raised(self, base: Node, exponent: Fraction) -> Node:
+        bits = base.bits * abs(exponent.numerator)
+        if bits > max(MAX_POWER_BITS, base.bits):
+            raise self._refuse(f"has a power past the limit of {MAX_POWER_BITS:,} bits")
+        if exponent.denominator > MAX_FIELD_DEGREE:
+            raise self._refuse(f"has a root of a degree past the limit of {MAX_FIELD_DEGREE}")
+        if exponent.denominator > 1:
+            self._require_small(base)
+        return Node("power", exponent, (base,), max(bits, 1))
+
+    def _require_small(self, argument: Node) -> None:
+        if argument.bits > MAX_ARGUMENT_BITS:
+            raise self._refuse(f"has an argument past the limit of {MAX_ARGUMENT_BITS:,} bits")
+
+    def _atom(self) -> Node:
+        kind, text = self._tokens.pop() if len(self._tokens) > 1 else self._tokens[0]
+        if kind == "number":
+            value: Any = parse_rational(text)
+            bits = max(abs(value.numerator), value.denominator).bit_length()
+            node = Node("number", value, (), bits)
+        elif kind == "quoted":
+            try:
+                node = Node("quoted", json.loads(text))
+            except ValueError:
+                raise Meaningless("a bad quoted name") from None
+        elif kind == "name" and self._take("("):
+            arguments = self._bracketed()
+            for argument in arguments:
+                self._require_small(argument)
+            node = Node("call", text, arguments, max(argument.bits for argument in arguments))
+        elif kind == "name":
+            node = Node("name", text)
+        elif text == "(" and len(inside := self._bracketed()) == 1:
+            node = inside[0]
+        else:
+            raise Meaningless("a number or a name is missing")
+        self._after_number = kind == "number"
+        return node
+
+    def _bracketed(self) -> tuple[Node, ...]:
+        nodes = [self._sum()]
+        while self._take(","):
+            nodes.append(self._sum())
+        if not self._take(")"):
+            raise Meaningless("a bracket is not closed")
+        return tuple(nodes)
+
+
+def _product_of(factors: list[Node]) -> Node:
+    bits = sum(factor.bits for factor in factors)
+    return factors[0] if len(factors) == 1 else Node("product", None, tuple(factors), bits)

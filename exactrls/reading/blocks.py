@@ -1,0 +1,94 @@
+"""From cells to blocks: read the numbers, settle the field, and convert."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from exactrls.errors import InputError, quoted
+from exactrls.fields import Field
+from exactrls.fields.lookup import allows_symbols, named_field
+from exactrls.fields.rational import FRACTION, Rationals
+from exactrls.kernels import Block, as_fast, fast_block, moved
+from exactrls.kernels.choose import array_block, integer_block, is_large, portable
+from exactrls.notation.numbers import Complex, is_numpy, library_of, plain
+from exactrls.reading.cells import Cells
+from exactrls.reading.floats import FloatReader, is_float
+from exactrls.reading.inference import RATIONAL_TYPES, infer
+
+_INTEGERS = frozenset([int])
+
+
+def read(inputs: Sequence[Cells], field: Any = None, floats: Any = None) -> list[Block]:
+    """A block for each input, all in one field: the one named, or else the one they imply.
+
+    `floats` is the rule, or a FloatReader whose caller gives the warning.
+    """
+    reader = floats if isinstance(floats, FloatReader) else FloatReader(floats)
+    chosen = named_field(field)
+    values = [_exact_values(cells, reader) for cells in inputs]
+    if chosen is None:
+        chosen = infer(inputs, values, allows_symbols(field))
+    blocks = [_to_block(*pair, chosen) for pair in zip(inputs, values, strict=True)]
+    if reader is not floats:
+        reader.warn_if_typed()
+    return blocks
+
+
+def require_finite(cells: Cells, part: Any, first_row: int = 0) -> None:
+    """Refuse NaN and infinity in some rows of an array, naming the first one's place."""
+    import numpy as np
+
+    if part.dtype.kind == "f" and not (finite := np.isfinite(part)).all():
+        index = int(finite.argmin())
+        place = cells.place(first_row * part.shape[1] + index)
+        raise InputError(f"{place}: {quoted(part.flat[index])} is not a finite number")
+
+
+def _exact_values(cells: Cells, reader: FloatReader) -> Any:
+    """The values with each rational as an int or a Fraction. Blocks and large arrays stay whole."""
+    values = cells.computed().values
+    if isinstance(values, Block):
+        return values
+    if not isinstance(values, list):
+        has_floats = values.dtype.kind == "f"
+        if is_large(values.size) and not (has_floats and reader.decimal):
+            require_finite(cells, values)
+            reader.notice_array(values)
+            return values
+        narrow = has_floats and values.itemsize < 8  # `tolist` would change the shortest repr.
+        values = list(values.ravel()) if narrow else values.ravel().tolist()
+    if _INTEGERS.issuperset(map(type, values)):
+        return values
+    return cells.each(values, lambda value: _exact(value, reader))
+
+
+def _exact(value: Any, reader: FloatReader) -> Any:
+    if type(value) is str:
+        return plain(value)
+    if is_float(value):
+        return reader.read(value)
+    if isinstance(value, complex) or is_numpy(value, "complexfloating"):
+        return Complex(reader.read(value.real), reader.read(value.imag))
+    if library_of(value) == "sympy" and not getattr(value, "is_Rational", True):
+        from exactrls.fields.symbolic.expressions import without_floats
+
+        value = without_floats(value, reader.read, reader.decimal)
+    return plain(value)
+
+
+def _to_block(cells: Cells, values: Any, field: Field) -> Block:
+    if isinstance(values, Block):
+        try:
+            return as_fast(moved(values, field))
+        except InputError:  # Go on entry by entry, to find the place.
+            values = portable(values)
+    elif not isinstance(values, list):
+        block = array_block(field, values)
+        if block is not None:
+            return block
+        values = values.ravel().tolist()
+    types = set(map(type, values))
+    if types <= _INTEGERS:
+        return integer_block(field, cells.shape, values)
+    if types <= RATIONAL_TYPES and isinstance(field, Rationals):
+        return moved(fast_block(FRACTION, cells.shape, values), field)
+    return fast_block(field, cells.shape, cells.each(values, field))

@@ -1,0 +1,1 @@
+"""Rows of cells with a header: finding the layout, and reading numbers as people write them."""

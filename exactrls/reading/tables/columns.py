@@ -1,0 +1,136 @@
+"""Table: the cells of a file as text, by column, with the means to read them as numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import Any
+
+from exactrls.errors import InputError, quoted
+from exactrls.reading import Cells
+from exactrls.reading.tables import numerals
+
+
+@dataclass
+class Table:
+    """`lines` has each row's number in its source. `notes` says what was skipped or assumed."""
+
+    label: str
+    names: list[str] | None
+    columns: list[list[Any]]
+    lines: Sequence[int]
+    notes: list[str] = field(default_factory=list)
+    decimal: str | None = None
+    separator: str | None = None
+    unit: str = "line"
+
+    def column_name(self, j: int) -> str:
+        return f"column {quoted(self.names[j]) if self.names and self.names[j] else j + 1}"
+
+    def place(self, i: int, j: int) -> str:
+        return f"{self.label}, {self.unit} {self.lines[i]}, {self.column_name(j)}"
+
+    def each(
+        self, j: int, rows: Sequence[int], values: list[Any], convert: Callable[[Any], Any]
+    ) -> list[Any]:
+        """Convert the values of these rows of column j, and name the cell in any complaint."""
+        cells = Cells(
+            self.label, (len(rows), 1), values, locate=lambda i, _: self.place(rows[i], j)
+        )
+        return cells.each(values, convert)
+
+    def is_row_names(self, j: int) -> bool:
+        """Whether this is the first column and has no name, as R and pandas write row names."""
+        return j == 0 and len(self.columns) > 1 and (self.names or "?")[0] in ("", "Unnamed: 0")
+
+    def is_text(self, j: int) -> bool:
+        """Whether most of the column is words. If half is numbers, the words in it are mistakes."""
+        column = self.columns[j]
+        sample = column[:: max(1, len(column) // 1000)]
+        cells = [a for a in sample if not isinstance(a, str) or not numerals.is_missing(a)]
+        numbers = sum(not isinstance(a, str) or a == "I" or numerals.is_number(a) for a in cells)
+        return 2 * numbers < len(cells)
+
+    def plain_texts(self, j: int, rows: Sequence[int], cells: list[str]) -> list[str]:
+        """These cells of column j, with no thousands separators and with decimal points."""
+        if numerals.are_plain(cells) and self._mark_is_point(j):
+            return cells
+        return self.each(j, rows, cells, partial(numerals.plain_text, mark=self._mark(j)))
+
+    def _texts(self, j: int) -> list[str]:
+        return [cell for cell in self.columns[j] if isinstance(cell, str)]
+
+    def _mark_is_point(self, j: int) -> bool:
+        if self.decimal is None and self.separator != ";" and not self._has_commas:
+            return True
+        return self._mark(j) == "."
+
+    @cached_property
+    def _has_commas(self) -> bool:
+        return any("," in "".join(self._texts(j)) for j in range(len(self.columns)))
+
+    @cached_property
+    def _shown(self) -> list[dict[str, str]]:
+        return [numerals.marks_shown(self._texts(j)) for j in range(len(self.columns))]
+
+    def _mark(self, j: int) -> str | None:
+        """The decimal mark of a column: as given, as its cells show, or as the other columns do."""
+        if self.decimal is not None or self._shown[j]:
+            return self.decimal or next(iter(self._shown[j]))
+        cells = self._texts(j)
+        doubtful = next((cell for cell in cells if numerals.reads_two_ways(cell)), None)
+        elsewhere = {mark: cell for shown in self._shown for mark, cell in shown.items()}
+        if len(elsewhere) == 1:
+            ((mark, cell),) = elsewhere.items()
+            if doubtful is not None and mark not in doubtful:
+                reading = numerals.plain_text(doubtful, mark)
+                note = (
+                    f"{self.label}, {self.column_name(j)}: read {quoted(doubtful)} as {reading}, "
+                    f"to agree with {quoted(cell)}. If that is wrong, pass --decimal"
+                )
+                if note not in self.notes:
+                    self.notes.append(note)
+            return mark
+        # 1.234 is a decimal, except where semicolons and whole numbers beside it suggest thousands.
+        suspect = self.separator == ";" and any(cell.lstrip("-").isdigit() for cell in cells)
+        return None if doubtful and (elsewhere or suspect or any("," in c for c in cells)) else "."
+
+    def matrix_columns(self, letters: bool) -> list[int]:
+        """The columns that make a matrix. Row names and named text columns get a note instead."""
+        kept = []
+        for j, column in enumerate(self.columns):
+            labels = j == 0 and len(column) > 1 and not any(map(numerals.is_number, column[:1000]))
+            text = not letters and (self.names is not None or labels) and self.is_text(j)
+            if self.is_row_names(j) or text:
+                self.leave_out(j)
+            else:
+                kept.append(j)
+        if not kept:
+            raise InputError(f"{self.label} has no column of numbers")
+        return kept
+
+    def leave_out(self, j: int) -> None:
+        holds = "row names" if self.is_row_names(j) else "text"
+        self.notes.append(f"{self.label}: left out {self.column_name(j)}, which holds {holds}")
+
+    def matrix(self, kept: list[int], missing: str | None = None) -> Cells:
+        """The cells of these columns. A missing value is refused, or replaced by `missing`."""
+
+        def present(cell: str) -> str:
+            if not numerals.is_missing(cell):
+                return cell
+            if missing is None:
+                fault = "is not a finite number" if cell.lower() == "nan" else "is a missing value"
+                raise InputError(f"{quoted(cell)} {fault}" if cell else "the cell is empty")
+            return missing
+
+        rows = range(len(self.lines))
+        columns = [
+            self.plain_texts(j, rows, self.each(j, rows, self.columns[j], present)) for j in kept
+        ]
+        values = [cell for row in zip(*columns, strict=True) for cell in row]
+        shape = len(rows), len(kept)
+        return Cells(
+            self.label, shape, values, "either", locate=lambda i, j: self.place(i, kept[j])
+        )

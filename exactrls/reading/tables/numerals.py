@@ -1,0 +1,136 @@
+"""Numbers as people write them: 1.234,5 and 12 % and −1D3. They become text that `fields` reads."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import lru_cache
+
+from exactrls.errors import InputError, quoted
+from exactrls.notation.numbers import parse_rational
+from exactrls.notation.parser import names_in
+
+_MISSING = {"", "na", "n/a", "nan", "null", "#n/a", "<na>", "."}
+_SPACES = " \xa0\u202f\u2009'’"
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # As East Asian text has.
+_NUMERAL = re.compile(
+    rf"(?P<sign>[-+−–]?)[$€£¥]?(?P<inner>[-−]?)(?P<body>[0-9.,](?:[0-9.,{_SPACES}]*[0-9.,])?)"
+    r"(?P<exponent>[eEdD][-+−]?[0-9]+)?(?:\s*(?P<percent>%)|\s*[$€£¥])?"
+)
+_PLAIN = r"[-+]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?+[0-9]{1,3}+)?+"
+_PLAIN_LINES = re.compile(rf"(?:{_PLAIN}\n)*+")
+_MIXED = re.compile(r"([-+−]?)([0-9]+) ([0-9]+)/([0-9]+)")
+_CONSTANT_NAMES = {"I", "i", "j", "pi", "sqrt", "cbrt", "exp", "sin", "cos", "tan", "CRootOf", "x"}
+
+
+class Stored(str):
+    """The text of a number that a spreadsheet or JSON held as one. No decimal mark applies."""
+
+
+def is_missing(cell: str) -> bool:
+    return len(cell) < 5 and cell.lower() in _MISSING
+
+
+def is_number(cell: str) -> bool:
+    """Whether the cell is meant as a number, with either decimal mark or as `1+2i` or `sqrt(2)`."""
+    if (
+        _readings(cell)
+        or _MIXED.fullmatch(cell)
+        or cell.lower().lstrip("+-") in ("inf", "infinity")
+    ):
+        return True
+    if not re.search(r"[0-9]|^[-+]I$", cell):
+        return False
+    names = names_in(cell.replace(",", ".") if "(" not in cell else cell)
+    return (
+        names is not None and names <= _CONSTANT_NAMES and ("x" not in names or "CRootOf" in names)
+    )
+
+
+def are_plain(cells: Sequence[str]) -> bool:
+    """Whether every cell is just digits, with maybe a sign, a point and a short exponent."""
+    lines = "\n".join(cells) + "\n"
+    return lines.count("\n") == len(cells) and _PLAIN_LINES.fullmatch(lines) is not None
+
+
+@lru_cache(1 << 12)
+def _readings(cell: str) -> dict[str, str]:
+    """The cell's plain text under each decimal mark that makes sense of it."""
+    match = _NUMERAL.fullmatch(cell.translate(_FULL_WIDTH))
+    if match is None or (match["sign"] and match["inner"]):
+        return {}
+    sign = "-" if (match["sign"] or match["inner"]) not in ("", "+") else ""
+    found = {}
+    for mark, other in ".,", ",.":
+        whole, point, decimals = match["body"].partition(mark)
+        groups = re.split(f"[{other}{_SPACES}]", whole)
+        sizes = "".join(str(min(len(group), 9)) for group in groups)
+        # Groups are of three, or of two and then three as in India, and do not begin with 0.
+        grouped = re.fullmatch("[123]3+|[12]2+3", sizes) and not whole.startswith("0")
+        digits = "".join(groups)
+        if (len(groups) == 1 or grouped) and (digits + decimals).isdigit():
+            exponent = (match["exponent"] or "").replace("−", "-")
+            percent = "/100" if match["percent"] else ""
+            found[mark] = sign + digits + (point and ".") + decimals + exponent + percent
+    return found
+
+
+def marks_shown(cells: Iterable[str]) -> dict[str, str]:
+    """Each decimal mark that some cell must have, with the first such cell."""
+    shown: dict[str, str] = {}
+    for cell in cells:
+        telling = ("," in cell or ("." in cell and "." not in shown)) and type(cell) is not Stored
+        if telling and len(readings := _readings(cell)) == 1:
+            shown.setdefault(next(iter(readings)), cell)
+    return shown
+
+
+def reads_two_ways(cell: str) -> bool:
+    return type(cell) is not Stored and len(set(_readings(cell).values())) == 2
+
+
+def plain_text(cell: str, mark: str | None) -> str:
+    """The cell for `fields` to read. With no decimal mark, only what reads one way passes."""
+    if type(cell) is Stored:
+        return str(cell)
+    readings = _readings(cell)
+    if not readings:
+        if mixed := _MIXED.fullmatch(cell):  # As spreadsheets show a fraction: 1 1/2.
+            return f"{mixed[1]}({mixed[2]}+{mixed[3]}/{mixed[4]})"
+        if cell.startswith("(") and cell.endswith(")") and _readings(cell[1:-1]):
+            raise InputError(f"{quoted(cell)} could be positive or negative; write a minus sign")
+        return cell.replace(",", ".") if mark == "," and "(" not in cell else cell
+    if mark is None and reads_two_ways(cell):
+        small, large = sorted(readings.values(), key=len, reverse=True)
+        raise InputError(f"{quoted(cell)} could be {small} or {large}; pass --decimal")
+    if mark is not None and mark not in readings:
+        name = "point" if mark == "." else "comma"
+        raise InputError(
+            f"{quoted(cell)} does not fit the decimal {name} of the others; see --decimal"
+        )
+    return readings[mark] if mark else next(iter(readings.values()))
+
+
+def over_one_denominator(values: Sequence[int | Fraction]) -> tuple[list[int], int]:
+    common = math.lcm(*{value.denominator for value in values})
+    return [value.numerator * (common // value.denominator) for value in values], common
+
+
+def scaled_decimals(cells: Sequence[str]) -> tuple[list[int], int]:
+    """Plain decimals as integers over a power of ten, without making a Fraction of each."""
+    if max(map(len, cells), default=0) > 600:
+        return over_one_denominator([parse_rational(cell) or 0 for cell in cells])
+    digits, places = [], []
+    for cell in cells:
+        shift = 0
+        if "e" in cell or "E" in cell:
+            cell, _, exponent = cell.lower().partition("e")
+            shift = int(exponent)
+        whole, _, decimals = cell.partition(".")
+        digits.append(int(whole + decimals))
+        places.append(len(decimals) - shift)
+    most = max(0, *set(places)) if places else 0
+    powers = {count: 10 ** (most - count) for count in set(places)}
+    return [a * powers[count] for a, count in zip(digits, places, strict=True)], 10**most

@@ -1,0 +1,83 @@
+"""A regression laid out for reading."""
+
+from __future__ import annotations
+
+import html
+import textwrap
+from typing import Any
+
+from exactrls import display
+from exactrls.errors import printable
+from exactrls.escaping import escape_latex
+from exactrls.notation.numbers import format_decimal, plain
+from exactrls.reading.cells import counted
+from exactrls.writing import tables
+
+
+class Report:
+    """The parts of the report on a Fit, as plain text that each form then escapes."""
+
+    def __init__(self, fit: Any, digits: int) -> None:
+        self._field, self._digits = fit.solution.field, digits
+        free, terms = fit.n_rows - fit.rank, fit.coefficients
+        dropped = f" ({fit.dropped_rows:,} dropped)" if fit.dropped_rows else ""
+        self.title = (
+            f"Regression of {printable(fit.target)}: {counted(fit.n_rows, 'row')}{dropped}, "
+            f"{counted(len(terms), 'term')}, rank {fit.rank}"
+        )
+        self.terms = [["term", "coefficient", "standard error"]]
+        for k, (name, value) in enumerate(terms.items()):
+            error = self._number(fit.covariance[k, k], root=True) if free else "undefined"
+            self.terms.append([printable(name), self._number(value), error])
+        rows = {
+            "rss": ("residual sum of squares", fit.rss),
+            "residual_sd": ("residual standard deviation", fit.rss / free if free else None),
+            "r_squared": ("R²" if fit.intercept else "R² (uncentred)", fit.r_squared),
+            "f_statistic": (
+                f"F on {max(fit.rank - fit.intercept, 0)} and {free} d.f.",
+                fit.f_statistic,
+            ),
+        }
+        self.statistics = [
+            [label, self._number(value, key == "residual_sd")]
+            for key, (label, value) in rows.items()
+        ]
+        self.remarks = [
+            f"{label[0].upper()}{label[1:]} is undefined: {fit.undefined[key]}."
+            for key, (label, value) in rows.items()
+            if value is None
+        ]
+        if fit.dependence:
+            self.remarks.append(f"T{fit.dependence[1:]}.")
+        least_norm = ", and the least norm" if fit.dependence else ""
+        self.remarks.append(f"Checked exactly: the normal equations{least_norm}.")
+        self.notes = [f"Note: {note}." for note in fit.notes]
+
+    def _number(self, value: Any, root: bool = False) -> str:
+        if value is None or isinstance(value, float):
+            return "undefined" if value is None else "inf"
+        if not root:
+            return display.decimal_text(self._field, self._field(value), self._digits)
+        text = format_decimal(value, self._digits, root=True)
+        return text if plain(text) ** 2 == plain(value) else "≈" + text
+
+    def text(self, notes: bool = True) -> str:
+        remarks = [
+            line
+            for text in self.remarks + self.notes * notes
+            for line in textwrap.wrap(text, 80, break_on_hyphens=False)
+        ]
+        both = (display.aligned(table, left=1) for table in (self.terms, self.statistics))
+        return "\n\n".join(map("\n".join, [[self.title], *both, remarks]))
+
+    def html(self) -> str:
+        both = tables.html_table(self.terms, True), tables.html_table(self.statistics, False)
+        remarks = (f"<p>{html.escape(text)}</p>" for text in self.remarks + self.notes)
+        return tables.html_fragment([f"<p><b>{html.escape(self.title)}</b></p>", *both, *remarks])
+
+    def latex(self) -> str:
+        both = (
+            tables.latex_table(self.terms, "lrr", True),
+            tables.latex_table(self.statistics, "lr", False),
+        )
+        return "\n\n".join([escape_latex(self.title), *both, *map(escape_latex, self.remarks)])

@@ -1,0 +1,1 @@
+"""The recursive model, and its file."""

@@ -1,0 +1,190 @@
+"""What a recursive model knows after some rows. A state never changes: each step makes the next.
+
+So a refused step leaves nothing half done, and a Step can work out its gain long afterwards.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain
+from typing import NamedTuple
+
+from exactrls.certificates.problem import Rows
+from exactrls.errors import InputError
+from exactrls.fields import Element, Field
+from exactrls.greville.normal_sums import NormalSums
+from exactrls.greville.original import next_pinv
+from exactrls.greville.recursion import Recursion, Update, dot
+from exactrls.greville.row_by_row import resume
+from exactrls.greville.updates import next_covariance
+from exactrls.kernels import Block, as_dense, as_fast, hstack, moved, vstack
+from exactrls.solvers import methods
+
+
+class Observation(NamedTuple):
+    """A row Γ* (1×m) with its target (1×1) and its weight. The cheapest to compare comes first."""
+
+    target: Block
+    weight: Element
+    row: Block
+
+    def over(self, field: Field) -> Observation:
+        weight = moved(self.row.scalar(self.weight), field)[0, 0]
+        return Observation(moved(self.target, field), weight, moved(self.row, field))
+
+
+def observations(rows: Rows) -> list[Observation]:
+    n, one = rows.matrix.shape[0], rows.matrix.field.one
+    weights = [one] * n if rows.weights is None else rows.weights.entries()
+    return [Observation(rows.rhs.take([i]), weights[i], rows.matrix.take([i])) for i in range(n)]
+
+
+def stacked(kept: Sequence[Observation], prior: Block) -> Rows:
+    """The observations as one problem. Its weights are None if they are all 1."""
+    weights = [observation.weight for observation in kept]
+    return Rows(
+        vstack(prior.zeros(0, prior.shape[0]), *(observation.row for observation in kept)),
+        vstack(prior.zeros(0, 1), *(observation.target for observation in kept)),
+        prior.like((len(kept), 1), weights) if any(w != prior.field.one for w in weights) else None,
+    )
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The summary of the rows, and beside it the recursion of a named method.
+
+    `recursion` is None for "auto" and during a breakdown, and the summary answers then.
+    `pinv` and `covariance`, which is (A*WA)⁺, are updated with each row unless they are None.
+    """
+
+    method: str
+    prior: Block
+    summary: NormalSums
+    recursion: Recursion | None = None
+    update: Update | None = None
+    pinv: Block | None = None
+    covariance: Block | None = None
+
+    @classmethod
+    def of(
+        cls, method: str, prior: Block, summary: NormalSums, kept: Iterable[Observation] | None
+    ) -> Estimate:
+        """The state for the summarized rows, which are `kept` if the model keeps them."""
+        if method == "auto":
+            return cls(method, prior, summary)
+        rows = None
+        if method == "greville" and kept is not None:
+            kept = list(kept)
+            weights = prior.like((len(kept), 1), [observation.weight for observation in kept])
+            rows = stacked(kept, prior).matrix, weights
+        recursion = resume(methods.start(method, prior), summary, prior, rows)
+        return cls(method, prior, summary, recursion)
+
+    @classmethod
+    def empty(cls, method: str, prior: Block) -> Estimate:
+        summary = NormalSums.of(prior.zeros(0, prior.shape[0]), prior.zeros(0, 1))
+        recursion = None if method == "auto" else methods.start(method, prior)
+        return cls(method, prior, summary, recursion)
+
+    @cached_property
+    def x(self) -> Block:
+        """The solution, or NoPseudoinverseError."""
+        if self.recursion is not None:
+            return as_fast(self.recursion.x)
+        with self.summary.existing():
+            return self.summary.solution(None if self.prior.is_zero() else self.prior)
+
+    def gain(self, last: Observation) -> Block:
+        """The gain of the row that led here, or ZeroDivisionError."""
+        if self.update is not None:
+            return as_fast(self.update.gain)
+        return self.summary.gains(last.row * last.weight)
+
+    def added(self, new: Observation, kept: Iterable[Observation] | None) -> Estimate:
+        """The state with one more row than the `kept` ones."""
+        summary = self.summary.added(new.row, new.target, new.weight)
+        if self.method == "auto":
+            after = Estimate(self.method, self.prior, summary)
+        else:
+            after = self._updated(new, summary) or Estimate.of(
+                self.method, self.prior, summary, None if kept is None else chain(kept, [new])
+            )
+        if self.pinv is None and self.covariance is None:
+            return after
+        return self._tracked(new, after)
+
+    def _updated(self, new: Observation, summary: NormalSums) -> Estimate | None:
+        """The recursion's own step, unless it has broken down or does so now."""
+        if self.recursion is None:
+            return None
+        row, variance = as_dense(new.row).H, new.row.field.one / new.weight
+        try:
+            recursion, update = self.recursion.update(row, as_dense(new.target), variance)
+        except ZeroDivisionError:
+            return None
+        return Estimate(self.method, self.prior, summary, recursion, update)
+
+    def _tracked(self, new: Observation, after: Estimate) -> Estimate:
+        """Carry A⁺ forward in O(mn) and (A*WA)⁺ in O(m²). A breakdown drops them."""
+        row, one = new.row.H, new.row.field.one
+        independent, pinv, covariance = after.summary.rank > self.summary.rank, None, None
+        if self.pinv is not None:
+            with suppress(ZeroDivisionError):
+                # A⁺ ignores the weights, and so does the gain of an independent row.
+                beta = self.pinv.H @ row
+                gain = (
+                    after.gain(new) if independent else self.pinv @ beta / (one + dot(beta, beta))
+                )
+                pinv = next_pinv(self.pinv, gain.reduced(), beta).reduced()
+        if self.covariance is not None:
+            with suppress(ZeroDivisionError):
+                variance, spread = one / new.weight, self.covariance @ row
+                gain = after.gain(new) if independent else spread / (variance + dot(row, spread))
+                covariance = next_covariance(self.covariance, row, gain, variance).reduced()
+        return replace(after, pinv=pinv, covariance=covariance)
+
+    def removed(self, old: Observation, left: Sequence[Observation] | None) -> Estimate:
+        """The state without one row. `left` is the other rows, if the model keeps them."""
+        if left is None:
+            _require_removable(self.summary, old)
+        summary = self.summary.added(old.row, old.target, -old.weight, -1)
+        if old.row.field.definite:
+            summary = summary.narrowed()
+        elif summary.gram.rank < summary.rank:
+            # B*B is singular. In a finite field only the rows can tell whether B lost rank too.
+            if left is None and summary.n_rows > 0:
+                raise InputError(
+                    f"over {old.row.field.name}, the rank after this removal cannot be told "
+                    "without the rows, and this model has keep_rows=False"
+                )
+            rows = stacked(left or [], self.prior)
+            summary = NormalSums.of(rows.matrix, rows.rhs, rows.weights)
+        # Taking a dependent row away is adding it with the opposite weight.
+        dependent = summary.rank == self.summary.rank and self.method != "greville"
+        after = self._updated(old._replace(weight=-old.weight), summary) if dependent else None
+        return after or Estimate.of(self.method, self.prior, summary, left)
+
+
+def _require_removable(summary: NormalSums, old: Observation) -> None:
+    """Without the rows: refuse a removal that would leave sums that no rows could have."""
+    field, space = old.row.field, summary.space
+    inside = old.row.take(None, space.columns)
+    possible = summary.n_rows > 0 and inside @ space.reduced == old.row
+    if possible:
+        gram, moments = summary.gram, summary.moments
+        sums = vstack(hstack(gram, moments), hstack(moments.H, summary.squares))
+        v = hstack(inside, old.target).H
+        possible = (sums - v @ v.H * old.weight).rank < summary.n_rows
+        if possible and field.definite:
+            # G − w·vv* is positive semidefinite exactly when v = Gz with w·v*z ≤ 1.
+            z = methods.shortest(sums, v)
+            possible = sums @ z == v and field.sign(field.one - old.weight * dot(v, z)) != -1
+    if not possible:
+        raise never_added()
+
+
+def never_added() -> InputError:
+    return InputError("cannot remove this row: none with its target and weight is in the model")

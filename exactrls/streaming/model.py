@@ -1,0 +1,323 @@
+"""RecursiveLeastSquares: a solution that stays exact as rows come and go."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any, Self
+
+from exactrls.certificates.problem import Normal, Problem, Rows
+from exactrls.errors import InputError, NoPseudoinverseError
+from exactrls.fields import Field
+from exactrls.fields.lookup import allows_symbols
+from exactrls.files import FilePath
+from exactrls.kernels import Block
+from exactrls.limits import check_shape
+from exactrls.matrix import Matrix, Vector, wrap
+from exactrls.reading import Cells, gather, gather_matrix, gather_scalar, read
+from exactrls.reading.cells import count_option, counted
+from exactrls.reading.floats import FloatReader
+from exactrls.reading.weights import check_covariance, check_weights
+from exactrls.solvers.inverses import Pseudoinverse, pinv_of, proved_pinv
+from exactrls.solvers.solution import (
+    Solution,
+    degrees_of_freedom,
+    needs_rows,
+    proved_solution,
+    with_prior,
+)
+from exactrls.streaming import storage
+from exactrls.streaming.estimate import Estimate, Observation, never_added, observations, stacked
+from exactrls.streaming.snapshot import Options, Snapshot
+from exactrls.streaming.step import Step, Steps
+
+
+class RecursiveLeastSquares:
+    """The least-squares solution nearest `prior`, kept up to date in O(mr) operations a row.
+
+    It is right from the first row on, whatever the rank. `keep_rows=False` keeps O(mr) numbers
+    however long the stream. `track_pinv` updates A⁺ in O(mn) a row, and `track_covariance` the
+    covariance in O(m²); otherwise they are computed on request. Unless `field` is given, it
+    grows to hold the rows. A call that raises InputError leaves the model as it was.
+
+    >>> model = RecursiveLeastSquares(3)
+    >>> model.add([1, 1, 1], 1)
+    Step(independent=True, gain=[1/3, 1/3, 1/3], prior_residual=1)
+    >>> model.add([2, 0, 0], 2).independent, model.x
+    (True, [1, 0, 0])
+    """
+
+    def __init__(
+        self,
+        n_columns: int,
+        *,
+        prior: Any = None,
+        prior_covariance: Any = None,
+        keep_rows: bool = True,
+        track_pinv: bool = False,
+        track_covariance: bool = False,
+        field: Any = None,
+        method: str = "auto",
+        floats: Any = None,
+    ) -> None:
+        m = count_option(n_columns, "n_columns")
+        check_shape(1, m, "n_columns")
+        rule = "inferred" if field is None else "symbolic" if allows_symbols(field) else "named"
+        flags = bool(keep_rows), bool(track_pinv), bool(track_covariance)
+        options = Options(method, *flags, floats, rule)
+        reason = f"the model has {counted(m, 'column')}"
+        given = [
+            gather([0] * m if prior is None else prior, "prior").as_vector().require(m, reason)
+        ]
+        if prior_covariance is not None:
+            given.append(gather_matrix(prior_covariance, "prior_covariance").require(m, reason))
+            if given[1].shape[1] != m:
+                raise InputError(f"prior_covariance must be {m}×{m}")
+        self._reader = FloatReader(floats)
+        g, *spread = read(given, field, self._reader)
+        if spread:
+            check_covariance("prior_covariance", spread[0])
+        self._reader.warn_if_typed()
+        self._now = Snapshot.empty(options, g, spread[0] if spread else None)
+
+    # Changing the rows
+
+    def add(self, row: Any, y: Any, weight: Any = 1) -> Step:
+        """Take in one row with its target. A row of weight zero is ignored."""
+        now, new = self._observation(row, y, weight)
+        if new.weight == now.field.zero:
+            return Step(now.state, new, now.state)
+        self._now = now.added(new)
+        return Step(now.state, new, self._now.state)
+
+    def extend(self, rows: Any, ys: Any, weights: Any = None) -> Sequence[Step]:
+        """Take in all the rows, or none of them if one is refused. There is a Step for each."""
+        matrix = gather_matrix(rows, "rows")
+        n, reason = matrix.shape[0], f"there are {counted(matrix.shape[0], 'row')}"
+        given = [self._fitting(matrix), gather(ys, "ys").as_vector().require(n, reason)]
+        if weights is not None:
+            given.append(gather(weights, "weights").as_vector().require(n, reason))
+        if n == 0:
+            return []
+        now, blocks = self._read(given)
+        data = Rows(*blocks)
+        self._now = now.extended(data.counted)
+        return Steps(n, partial(_replayed, now.state, data))
+
+    def remove(self, row: Any, y: Any, weight: Any = 1) -> None:
+        """Take out a row that was added with this target and weight, leaving no trace of it.
+
+        With keep_rows=False it can only check that the remaining sums are possible.
+        """
+        now, old = self._observation(row, y, weight)
+        if old.weight == now.field.zero:
+            return
+        if now.kept is None:
+            self._now = replace(now, state=now.state.removed(old, None))
+        elif old in (kept := list(now.kept)):
+            self._now = now.without(kept.index(old))
+        else:
+            raise never_added()
+
+    def remove_oldest(self) -> None:
+        """Take out the earliest row that is still in the model, to slide a window."""
+        if self._now.kept is None:
+            raise needs_rows("removing the oldest row")
+        if self.n_rows == 0:
+            raise InputError("the model has no rows to remove")
+        self._now = self._now.without(0)
+
+    def add_columns(self, count: int) -> None:
+        """Add regressors that were zero in every row so far. Their prior is zero."""
+        count = count_option(count, "count")
+        check_shape(max(self.rank, 1), self.n_columns + count, "the model")
+        self._now = self._now.widened(count)
+
+    def merge(self, other: RecursiveLeastSquares) -> Self:
+        """Take in the rows of another model, which stays as it is, and return this one."""
+        if not isinstance(other, RecursiveLeastSquares):
+            raise InputError(f"can only merge a RecursiveLeastSquares, not {type(other).__name__}")
+        self._now = self._now.merged(other._now)
+        return self
+
+    def _fitting(self, rows: Cells) -> Cells:
+        (n, width), m = rows.shape, self.n_columns
+        if n and width != m:
+            found = counted(width, "column")
+            raise InputError(f"{rows.label} has {found}, but the model has {m}")
+        return rows
+
+    def _row(self, row: Any) -> Cells:
+        m = self.n_columns
+        return (
+            gather(row, "the row").as_vector().require(m, f"the model has {counted(m, 'column')}")
+        )
+
+    def _observation(self, row: Any, y: Any, weight: Any) -> tuple[Snapshot, Observation]:
+        given = [self._row(row), gather_scalar(y, "y")]
+        if type(weight) is not int or weight != 1:
+            given.append(gather_scalar(weight, "weight"))
+        now, (column, target, *rest) = self._read(given)
+        return now, Observation(target, rest[0][0, 0] if rest else now.field.one, column.T)
+
+    def _blocks(self, given: list[Cells]) -> list[Block]:
+        """The blocks in the model's field, or in the least that holds them and the model."""
+        now = self._now
+        if now.is_named:
+            return read(given, now.field, self._reader)
+        if self.n_rows:
+            with suppress(InputError):  # Nearly always, the field need not grow.
+                return read(given, now.field, self._reader)
+        option = "symbolic" if now.options.field_rule == "symbolic" else None
+        return read([wrap(now.state.prior)._cells("prior"), *given], option, self._reader)[1:]
+
+    def _read(self, given: list[Cells]) -> tuple[Snapshot, list[Block]]:
+        """The blocks for rows, targets and maybe weights, and the contents in their field."""
+        blocks = self._blocks(given)
+        if len(given) == 3:
+            check_weights(given[2], blocks[2])
+        now = self._now.over(blocks[0].field)
+        self._reader.warn_if_typed()
+        return now, blocks
+
+    # Reading the answer
+
+    @property
+    def field(self) -> Field:
+        return self._now.field
+
+    @property
+    def method(self) -> str:
+        return self._now.options.method
+
+    @property
+    def keep_rows(self) -> bool:
+        return self._now.options.keep_rows
+
+    @property
+    def n_columns(self) -> int:
+        return self._now.state.prior.shape[0]
+
+    @property
+    def n_rows(self) -> int:
+        return self._now.state.summary.n_rows
+
+    @property
+    def rank(self) -> int:
+        return self._now.state.summary.rank
+
+    @property
+    def x(self) -> Vector:
+        """The live solution. Raises NoPseudoinverseError while a finite field has none."""
+        return Vector._of(self._now.state.x)
+
+    def _rss(self) -> Any:
+        state = self._now.state
+        fitted = state.summary.space.reduced @ state.x
+        return (state.summary.squares - state.summary.moments.H @ fitted)[0, 0]
+
+    @property
+    def rss(self) -> Any:
+        """The residual sum of squares, (y − Ax)*W(y − Ax)."""
+        return self.field.export(self._rss())
+
+    def predict(self, row: Any) -> Any:
+        """row · x, or a Vector of that for each row of a matrix."""
+        cells = gather(row, "the row")
+        single = cells.form == "vector" or (cells.form == "either" and cells.shape[0] == 1)
+        cells = self._row(cells) if single else self._fitting(cells)
+        now, (rows,) = self._read([cells])
+        solution = now.state.x
+        if single:
+            return rows.field.export((rows.T @ solution)[0, 0])
+        return wrap(rows @ solution if rows.shape[0] else rows.zeros(0, 1), True)
+
+    def _rows(self, wanted: str) -> Rows:
+        if self._now.kept is None:
+            raise needs_rows(wanted)
+        return stacked(list(self._now.kept), self._now.state.prior)
+
+    @property
+    def pinv(self) -> Pseudoinverse:
+        """A⁺ for the rows in the model, checked. The weights play no part in it."""
+        A, state = self._rows("the pseudoinverse").matrix, self._now.state
+        if state.pinv is not None:
+            return proved_pinv(A, state.pinv, self.rank)
+        inverse = pinv_of(A, state.method)
+        if self._now.options.track_pinv:
+            self._now = replace(self._now, state=replace(state, pinv=inverse._block))
+        return inverse
+
+    @property
+    def covariance(self) -> Matrix:
+        """Var(x) = s²(A*WA)⁺ + P·Var(prior)·P. Raises InputError if n = r, as s² is undefined."""
+        now, state = self._now, self._now.state
+        variance = self._rss() / degrees_of_freedom(self.field, self.n_rows, self.rank)
+        unscaled = state.summary.covariance() if state.covariance is None else state.covariance
+        if now.options.track_covariance and state.covariance is None:
+            self._now = replace(now, state=replace(state, covariance=unscaled.reduced()))
+        basis = state.summary.space.basis
+        return wrap(with_prior(unscaled * variance, basis, now.prior_covariance))
+
+    def solution(self) -> Solution:
+        """The current x, checked against the rows, or against their sums if they are not kept."""
+        now, state = self._now, self._now.state
+        data: Rows | Normal
+        if now.kept is None:
+            data = Normal(*state.summary.normal_equations(), state.summary.squares, self.n_rows)
+        else:
+            data = stacked(list(now.kept), state.prior)
+        problem = Problem(data, None if state.prior.is_zero() else state.prior)
+        details: Any = {"method": state.method, "prior_covariance": now.prior_covariance}
+        return proved_solution(problem, state.x, self.rank, **details)
+
+    # Copying and storing
+
+    @classmethod
+    def _holding(cls, contents: Snapshot) -> Self:
+        model = cls.__new__(cls)
+        model._now, model._reader = contents, FloatReader(contents.options.floats)
+        return model
+
+    def copy(self) -> Self:
+        """An independent model with the same rows and options."""
+        return self._holding(self._now)
+
+    __copy__ = copy
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickle, (type(self), storage.document(self._now), self.field)
+
+    def save(self, path: FilePath) -> None:
+        """Write the model as JSON. An interrupted write leaves the old file whole."""
+        storage.save(self._now, path)
+
+    @classmethod
+    def load(cls, path: FilePath, *, field: Any = None) -> Self:
+        """Read a saved model, or raise InputError. Pass `field` only if it is your own Field."""
+        return cls._holding(storage.load(path, field))
+
+    def __repr__(self) -> str:
+        try:
+            x = f"x = {self.x!r}"
+        except NoPseudoinverseError:
+            x = "no pseudoinverse"
+        sizes = f"{counted(self.n_rows, 'row')}, rank {self.rank} of {self.n_columns}"
+        return f"<RecursiveLeastSquares over {self.field.name}: {sizes}, {x}>"
+
+
+def _unpickle(kind: type[RecursiveLeastSquares], document: Any, field: Field) -> Any:
+    return kind._holding(storage.contents(document, field))
+
+
+def _replayed(state: Estimate, data: Rows) -> list[Step]:
+    """Every method gives the same steps, so the summary alone can replay them."""
+    state, steps = Estimate("auto", state.prior, state.summary), []
+    for new in observations(data):
+        before = state
+        if new.weight != state.prior.field.zero:
+            state = state.added(new, None)
+        steps.append(Step(before, new, state))
+    return steps

@@ -1,0 +1,172 @@
+"""All that a recursive model holds: its options, its state and the rows that it keeps."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import islice
+
+from exactrls.certificates.problem import Rows
+from exactrls.errors import InputError
+from exactrls.fields import Field
+from exactrls.fields.rational import Rationals
+from exactrls.greville.normal_sums import NormalSums
+from exactrls.kernels import Block, hstack, moved, vstack
+from exactrls.matrix import wrap
+from exactrls.progress import track
+from exactrls.reading import read
+from exactrls.reading.cells import counted
+from exactrls.reading.floats import FloatReader
+from exactrls.solvers import methods
+from exactrls.streaming.estimate import Estimate, Observation, observations
+
+
+@dataclass(frozen=True)
+class Options:
+    """`field_rule` is "named", "inferred", or "symbolic" if words in text are symbols too."""
+
+    method: str
+    keep_rows: bool
+    track_pinv: bool
+    track_covariance: bool
+    floats: str | None
+    field_rule: str
+
+    def __post_init__(self) -> None:
+        methods.checked_method(self.method)
+        FloatReader(self.floats)
+        if not self.keep_rows and (self.track_pinv or self.method == "greville"):
+            needy = "track_pinv" if self.track_pinv else 'method="greville"'
+            raise InputError(f"{needy} needs the rows, so it cannot go with keep_rows=False")
+
+
+class Kept:
+    """The rows so far. It never changes, yet adding one is O(1): its successor shares its list."""
+
+    def __init__(self, items: list[Observation]) -> None:
+        self._items, self._count = items, len(items)
+
+    def __iter__(self) -> Iterator[Observation]:
+        return islice(self._items, self._count)
+
+    def plus(self, more: Iterable[Observation]) -> Kept:
+        items = self._items if len(self._items) == self._count else list(self)
+        items.extend(list(more))
+        return Kept(items)
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """It never changes, so a model takes a step by one assignment, which Ctrl-C cannot split."""
+
+    options: Options
+    state: Estimate
+    kept: Kept | None
+    prior_covariance: Block | None
+
+    @classmethod
+    def empty(cls, options: Options, prior: Block, prior_covariance: Block | None) -> Snapshot:
+        m = prior.shape[0]
+        state = replace(
+            Estimate.empty(options.method, prior),
+            pinv=prior.zeros(m, 0) if options.track_pinv else None,
+            covariance=prior.zeros(m, m) if options.track_covariance else None,
+        )
+        return cls(options, state, Kept([]) if options.keep_rows else None, prior_covariance)
+
+    @property
+    def is_named(self) -> bool:
+        return self.options.field_rule == "named"
+
+    @property
+    def field(self) -> Field:
+        return self.state.prior.field
+
+    def restarted(self, prior: Block, summary: NormalSums, kept: Kept | None) -> Snapshot:
+        """The contents for other rows. What is tracked resumes when it is next read."""
+        return replace(
+            self, state=Estimate.of(self.options.method, prior, summary, kept), kept=kept
+        )
+
+    def over(self, field: Field) -> Snapshot:
+        """The same numbers in a larger field. Rational rows do not turn into residues."""
+        if field == self.field:
+            return self
+        if self.state.summary.n_rows and not field.definite:
+            raise InputError(f"a model over {self.field.name} cannot take rows over {field.name}")
+        prior = moved(self.state.prior, field)
+        spread = self.prior_covariance and moved(self.prior_covariance, field)
+        start = Snapshot.empty(self.options, prior, spread)
+        if self.state.summary.n_rows == 0:
+            return start
+        kept = self.kept and Kept([old.over(field) for old in self.kept])
+        return start.restarted(prior, self.state.summary.over(field), kept)
+
+    def added(self, new: Observation) -> Snapshot:
+        state, kept = self.state.added(new, self.kept), self.kept and self.kept.plus([new])
+        return Snapshot(self.options, state, kept, self.prior_covariance)
+
+    def extended(self, rows: Rows) -> Snapshot:
+        state, now = self.state, self
+        if state.method == "auto" and state.pinv is None and state.covariance is None:
+            summary = state.summary.merged(NormalSums.of(rows.matrix, rows.rhs, rows.weights))
+            kept = self.kept and self.kept.plus(observations(rows))
+            return self.restarted(state.prior, summary, kept)
+        for new in track(observations(rows), "Adding rows", rows.n_rows):
+            now = now.added(new)
+        return now
+
+    def without(self, index: int) -> Snapshot:
+        left = list(self.kept or [])
+        old = left.pop(index)
+        return replace(self, state=self.state.removed(old, left), kept=Kept(left))
+
+    def widened(self, count: int) -> Snapshot:
+        def padded(block: Block) -> Block:
+            return hstack(block, block.zeros(block.shape[0], count))
+
+        prior = vstack(self.state.prior, self.state.prior.zeros(count, 1))
+        spread = self.prior_covariance and padded(padded(self.prior_covariance).T).T
+        kept = self.kept and Kept([old._replace(row=padded(old.row)) for old in self.kept])
+        after = self.restarted(prior, self.state.summary.widened(count), kept)
+        pinv, covariance = self.state.pinv, self.state.covariance
+        state = replace(
+            after.state,
+            pinv=pinv and padded(pinv.T).T,
+            covariance=covariance and padded(padded(covariance).T).T,
+        )
+        return replace(after, state=state, prior_covariance=spread)
+
+    def merged(self, other: Snapshot) -> Snapshot:
+        """Both sets of rows. A prior on one side only is kept, so the order never matters."""
+        m, theirs = self.state.prior.shape[0], other.state.prior.shape[0]
+        if m != theirs:
+            raise InputError(f"the other model has {counted(theirs, 'column')}, and this one {m}")
+        if self.kept is not None and other.kept is None:
+            raise InputError("this model keeps its rows, but the other has keep_rows=False")
+        field = self._common_field(other)
+        a, b = self.over(field), other.over(field)
+        priors = (None if g.is_zero() else g for g in (a.state.prior, b.state.prior))
+        prior = _agreed("priors", *priors) or a.state.prior
+        spread = _agreed("prior covariances", a.prior_covariance, b.prior_covariance)
+        kept = a.kept and a.kept.plus(b.kept or [])
+        after = a.restarted(prior, a.state.summary.merged(b.state.summary), kept)
+        return replace(after, prior_covariance=spread)
+
+    def _common_field(self, other: Snapshot) -> Field:
+        ours, theirs = self.field, other.field
+        if ours == theirs or (isinstance(ours, Rationals) and isinstance(theirs, Rationals)):
+            return ours
+        if self.is_named and other.is_named:
+            raise InputError(
+                f"the other model is over {theirs.name}, and this one over {ours.name}"
+            )
+        if self.is_named:
+            return ours
+        return read([wrap(c.state.prior)._cells("prior") for c in (self, other)])[0].field
+
+
+def _agreed(what: str, ours: Block | None, theirs: Block | None) -> Block | None:
+    if ours is not None and theirs is not None and ours != theirs:
+        raise InputError(f"cannot merge models whose {what} differ")
+    return ours or theirs

@@ -1,0 +1,1 @@
+"""Text, CSV, LaTeX, HTML and figures out."""
