@@ -14,6 +14,7 @@ from exactrls import display
 from exactrls.errors import InputError, ReadingNote, warn
 from exactrls.fields import Field
 from exactrls.fields.finite.prime import PrimeField
+from exactrls.fields.lookup import has_letters
 from exactrls.files import FilePath
 from exactrls.kernels import Block
 from exactrls.kernels.rational import RationalBlock
@@ -67,7 +68,7 @@ class _Array:
         if not isinstance(other, _Array | list | tuple):
             return NotImplemented
         try:
-            cells = gather(other, "the operand")
+            cells = gather(other, "the operand", self.field)
             a, b = read([self._cells("the array"), cells], floats="binary")
         except InputError:
             return False
@@ -81,7 +82,7 @@ class _Array:
         return hash((self.shape, *(text for text in texts if _RATIONAL.fullmatch(text))))
 
     def _entrywise(self, other: Any, combine: Any) -> Any:
-        cells = gather(other, "the operand")
+        cells = gather(other, "the operand", self.field)
         if (cells.form == "vector", cells.shape) != (self._form == "vector", self._block.shape):
             raise InputError(f"the shapes differ: {_size(self._cells(''))} and {_size(cells)}")
         return wrap(combine(*read([self._cells("the array"), cells])), self._form == "vector")
@@ -168,7 +169,7 @@ class Matrix(_Array):
     _form = "matrix"
 
     def __init__(self, data: Any, *, field: Any = None, floats: str | None = None) -> None:
-        (block,) = read([gather_matrix(data, "the matrix")], field, floats)
+        (block,) = read([gather_matrix(data, "the matrix", field)], field, floats)
         object.__setattr__(self, "_block", block)
 
     @property
@@ -220,7 +221,7 @@ class Vector(_Array):
     _form = "vector"
 
     def __init__(self, data: Any, *, field: Any = None, floats: str | None = None) -> None:
-        (block,) = read([gather(data, "the vector").as_vector()], field, floats)
+        (block,) = read([gather(data, "the vector", field).as_vector()], field, floats)
         object.__setattr__(self, "_block", block)
 
     def __getitem__(self, key: Any) -> Any:
@@ -250,18 +251,19 @@ def read_matrix(
     separator: str | None = None,
     encoding: str | None = None,
     sheet: str | int | None = None,
+    variable: str | None = None,
 ) -> Matrix:
     """The matrix in a table, a spreadsheet, JSON, .npy or Matrix Market file, gzipped or not.
 
     Decimals are read as written. Whatever is skipped or assumed gives a ReadingNote warning.
     Raises InputError, naming the place, for a file that is malformed or ambiguous.
     """
-    from exactrls.reading.pipeline import has_letters, load_cells
-    from exactrls.reading.sources import Dialect
+    from exactrls.reading.pipeline import read_cells
+    from exactrls.reading.sources import Dialect, Source
 
-    dialect = Dialect(decimal, separator, encoding, sheet)
-    note = partial(warn, category=ReadingNote)
-    return Matrix(load_cells(path, dialect, has_letters(field), note), field=field, floats=floats)
+    dialect = Dialect(decimal, separator, encoding, sheet, variable)
+    reading = read_cells(Source.of_file(path, dialect, has_letters(field)))
+    return Matrix(reading.told(partial(warn, category=ReadingNote)), field=field, floats=floats)
 
 
 def wrap(block: Block, vector: bool = False) -> Any:
@@ -276,7 +278,9 @@ def unwrap(array: Matrix | Vector) -> Block:
 
 def _product(left: Any, right: Any) -> Any:
     """left @ right by NumPy's rules: a vector is a row on the left and a column on the right."""
-    first, second = gather(left, "the left operand"), gather(right, "the right operand")
+    field = (left if isinstance(left, _Array) else right).field
+    first = gather(left, "the left operand", field)
+    second = gather(right, "the right operand", field)
     a, b = read([first, second])
     a = a.T if first.form == "vector" else a
     if a.shape[1] != b.shape[0]:

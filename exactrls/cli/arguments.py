@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 from exactrls.cli.running import note
 from exactrls.errors import InputError, printable, quoted
-from exactrls.reading.forms.inline import parse_inline
-from exactrls.reading.sources import Dialect
+from exactrls.fields.lookup import has_letters
+from exactrls.reading.sources import Dialect, Source
 
 if TYPE_CHECKING:
     from exactrls.reading import Cells
@@ -29,14 +29,12 @@ def matrices(
 def _cells(
     text: str, label: str, dialect: Dialect, field: str | None, missing: str | None
 ) -> Cells:
-    if text == "-" or os.path.lexists(text):
-        from exactrls.reading.pipeline import has_letters, load_cells
+    from exactrls.reading.pipeline import read_cells
 
-        return load_cells(text, dialect, has_letters(field), note, missing)
+    if text == "-" or os.path.lexists(text):
+        return read_cells(Source.of_file(text, dialect, has_letters(field)), missing).told(note)
     if re.match("--[a-z]", text):
         raise InputError(f"no such option: {quoted(text)}")
     if _FILE_NAME.fullmatch(text) and not re.search(r"[0-9]\.[eEdD][0-9]+$", text):
         raise InputError(f"{printable(text)}: no such file")
-    if dialect.decimal == ",":
-        text = re.sub(r"(?<=[0-9]),(?=[0-9])", ".", text)
-    return parse_inline(text, label)
+    return read_cells(Source(label, text, dialect, has_letters(field)), missing).told(note)

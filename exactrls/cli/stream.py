@@ -18,7 +18,7 @@ from exactrls.cli.options import Form
 from exactrls.cli.running import note
 from exactrls.display import number_text
 from exactrls.errors import printable
-from exactrls.fields.lookup import named_field
+from exactrls.fields.lookup import has_letters, named_field
 from exactrls.fields.rational import Rationals
 from exactrls.matrix import unwrap
 from exactrls.progress import reporting_to
@@ -52,7 +52,6 @@ def stream(
     sheet: options.Sheet = None,
 ) -> None:
     """Update the solution a row at a time, and print it after each."""
-    from exactrls.reading.pipeline import has_letters
     from exactrls.reading.streams import stream_rows
 
     results.require_form(form, results.USUAL, "stream")

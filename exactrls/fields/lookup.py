@@ -77,6 +77,14 @@ def allows_symbols(option: Any) -> bool:
     return isinstance(option, str) and option.strip().lower() == "symbolic"
 
 
+def has_letters(option: Any) -> bool:
+    """Whether words can be entries under this `field=` option, so that they mark no header."""
+    field = named_field(option)
+    if field is None:
+        return allows_symbols(option)
+    return field.symbolic or field.kind in ("finite", "custom")
+
+
 def named_field(option: Any) -> Field | None:
     """The field that a `field=` option names, or None if the entries decide."""
     if option is None or isinstance(option, Field):

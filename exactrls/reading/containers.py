@@ -14,14 +14,18 @@ from exactrls.fields.lookup import named_field
 from exactrls.fields.rational import FMPQ, SYMPY
 from exactrls.limits import check_shape
 from exactrls.notation.numbers import is_numpy, library_of
-from exactrls.reading.cells import Cells, Form, from_rows
-from exactrls.reading.forms.inline import parse_inline
+from exactrls.reading.arrays import array_cells, is_real_array
+from exactrls.reading.cells import Cells, from_rows
+from exactrls.reading.strings import string_cells
 
 _FLINT_MATRICES = (flint.fmpz_mat, flint.fmpq_mat, flint.nmod_mat, flint.fmpz_mod_mat)
 
 
-def gather(data: Any, label: str) -> Cells:
-    """The cells of a matrix or a vector. `label` names it in error messages."""
+def gather(data: Any, label: str, field: Any = None) -> Cells:
+    """The cells of a matrix or a vector. `label` names it in error messages.
+
+    `field` is the caller's option. It tells whether the words in a string are entries or names.
+    """
     if type(data) in (list, tuple):
         return _from_sequence(data, label)
     if isinstance(data, Cells):
@@ -29,12 +33,12 @@ def gather(data: Any, label: str) -> Cells:
     if hasattr(data, "_cells"):  # Matrix and Vector
         return data._cells(label)
     if isinstance(data, str):
-        return parse_inline(data, label)
+        return string_cells(data, label, field)
     if is_numpy(data, "ndarray"):
-        return _from_array(data, label)
+        return array_cells(data, label)
     if isinstance(data, _FLINT_MATRICES):
-        field = PrimeField(int(data.modulus())) if hasattr(data, "modulus") else FMPQ
-        return Cells(label, (data.nrows(), data.ncols()), data.entries(), field=field)
+        own = PrimeField(int(data.modulus())) if hasattr(data, "modulus") else FMPQ
+        return Cells(label, (data.nrows(), data.ncols()), data.entries(), field=own)
     library = library_of(data)
     if library == "sympy" and hasattr(data, "to_list_flat"):  # DomainMatrix
         if not data.domain.is_Exact or data.domain.is_EX or data.domain.is_EXRAW:
@@ -49,15 +53,15 @@ def gather(data: Any, label: str) -> Cells:
         return Cells(label, (n, m), data.flat(), field=SYMPY)
     if library == "scipy" and hasattr(data, "toarray"):
         check_shape(data.shape[0], data.shape[1] if data.ndim > 1 else 1, label)
-        return _from_array(data.toarray(), label)
+        return array_cells(data.toarray(), label)
     if library in ("pandas", "polars") and hasattr(data, "columns"):
         return _from_frame(data, label)
-    if library == "dask" and hasattr(data, "chunks") and _is_real_array(data):
+    if library == "dask" and hasattr(data, "chunks") and is_real_array(data):
         return _from_dask(data, label)
     if hasattr(data, "__array__") and not is_numpy(data, "generic"):
         import numpy
 
-        return _from_array(numpy.asarray(data), label)
+        return array_cells(numpy.asarray(data), label)
     if isinstance(data, PathLike):
         raise InputError(f"{label} is a path; read the file with read_matrix first")
     if not _is_row(data):
@@ -65,9 +69,9 @@ def gather(data: Any, label: str) -> Cells:
     return _from_sequence(list(data), label)
 
 
-def gather_matrix(data: Any, label: str = "A") -> Cells:
+def gather_matrix(data: Any, label: str = "A", field: Any = None) -> Cells:
     """The cells of a matrix. A flat sequence is refused: it could be a row or a column."""
-    cells = gather(data, label)
+    cells = gather(data, label, field)
     if cells.form != "vector":
         return cells
     if cells.shape[0] == 0:
@@ -75,9 +79,9 @@ def gather_matrix(data: Any, label: str = "A") -> Cells:
     raise InputError(f"{label} is flat; write one row as [[1, 2]] and one column as [[1], [2]]")
 
 
-def gather_rhs(data: Any, label: str, length: int, reason: str) -> Cells:
+def gather_rhs(data: Any, label: str, length: int, reason: str, field: Any = None) -> Cells:
     """The cells of a vector of `length` entries, or of a matrix with that many rows."""
-    cells = gather(data, label)
+    cells = gather(data, label, field)
     n, m = cells.shape
     if cells.form == "either" and (m == 1 or (n == 1 and length != 1)):
         cells = cells.as_vector()
@@ -89,7 +93,7 @@ def gather_scalar(value: Any, label: str) -> Cells:
     if isinstance(value, Cells):
         return value
     if library_of(value) == "galois" and value.ndim == 0:
-        return replace(_from_array(value.reshape(1), label), form="scalar")
+        return replace(array_cells(value.reshape(1), label), form="scalar")
     if is_numpy(value, "ndarray") and value.ndim == 0:
         value = value[()]
     return Cells(label, (1, 1), [value], "scalar")
@@ -116,30 +120,6 @@ def _from_sequence(items: Any, label: str) -> Cells:
     return replace(from_rows(label, rows), field=next(fields, None))
 
 
-def _from_array(array: Any, label: str) -> Cells:
-    import numpy
-
-    if array.ndim not in (1, 2):
-        raise InputError(f"{label} must have 1 or 2 dimensions, not {array.ndim}")
-    form: Form = "vector" if array.ndim == 1 else "matrix"
-    table = numpy.asarray(array)
-    table = table[:, None] if array.ndim == 1 else table
-    cells = Cells(label, table.shape, table, form)
-    if library_of(array) == "galois":
-        return replace(cells, values=list(array.ravel()), field=named_field(type(array)))
-    if hasattr(array, "mask") and array.mask.any():
-        raise InputError(f"{cells.place(int(array.mask.argmax()))}: the value is masked")
-    if _is_real_array(table):
-        return cells
-    if table.dtype.kind in "mMV":
-        raise InputError(f"{label} holds {table.dtype}, not numbers")
-    return replace(cells, values=list(table.ravel()))
-
-
-def _is_real_array(array: Any) -> bool:
-    return array.ndim in (1, 2) and array.dtype.kind in "biuf" and array.dtype.itemsize <= 8
-
-
 def _from_dask(array: Any, label: str) -> Cells:
     if any(size != size for size in array.shape):  # NaN, after a filter
         array = array.copy().compute_chunk_sizes()
@@ -157,7 +137,7 @@ def _from_frame(frame: Any, label: str) -> Cells:
     if len({column.dtype for column in columns}) == 1:
         import numpy
 
-        cells = _from_array(numpy.column_stack(columns), label)
+        cells = array_cells(numpy.column_stack(columns), label)
     else:
         values = [value for row in zip(*columns, strict=True) for value in row]
         cells = Cells(label, frame.shape, values)

@@ -5,12 +5,15 @@ from __future__ import annotations
 import codecs
 import gzip
 import io
+import mmap
 import os
+import stat
 import sys
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import IO
 
 from exactrls.errors import InputError, printable, quoted
@@ -18,6 +21,8 @@ from exactrls.files import FilePath
 from exactrls.limits import MAX_UNPACKED_BYTES
 
 GZIP = b"\x1f\x8b"
+_HEAD = 1 << 14
+_MAPPED = 1 << 25  # The bytes from which a file is mapped into memory, and not read.
 _MARKS = {  # UTF-32's begins like UTF-16's, so it goes first.
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -37,6 +42,7 @@ class Dialect:
     separator: str | None = None
     encoding: str | None = None
     sheet: str | int | None = None
+    variable: str | None = None
 
     def __post_init__(self) -> None:
         decimal = {"comma": ",", "point": ".", "dot": "."}.get(str(self.decimal), self.decimal)
@@ -56,6 +62,67 @@ class Dialect:
             raise InputError(f"unknown encoding {quoted(self.encoding)}") from None
         object.__setattr__(self, "decimal", decimal)
         object.__setattr__(self, "separator", separator)
+
+
+@dataclass
+class Source:
+    """Some input whose form is not yet known, and what the caller knows about it.
+
+    `content` is a string, or a file's bytes, unpacked. `letters` says that words are entries,
+    as symbols are. `wanted` is a name that a table's header should have. `notes` collects
+    what is left out or assumed.
+    """
+
+    label: str
+    content: str | bytes | mmap.mmap
+    dialect: Dialect = Dialect()
+    letters: bool = False
+    wanted: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of_file(
+        cls, path: FilePath, dialect: Dialect, letters: bool = False, wanted: str | None = None
+    ) -> Source:
+        """The source for a file, or for standard input if the path is "-"."""
+        label = label_of(path)
+        with opened(path) as file:
+            return cls(label, unpacked(_whole(file, path != "-"), label), dialect, letters, wanted)
+
+    @property
+    def typed(self) -> bool:
+        """Whether it was given as a string, and not as a file."""
+        return isinstance(self.content, str)
+
+    @property
+    def data(self) -> bytes | mmap.mmap:
+        """A file's bytes. Those of a large one are mapped into memory."""
+        return b"" if isinstance(self.content, str) else self.content
+
+    def starts_with(self, *signatures: bytes) -> bool:
+        return self.data[: max(map(len, signatures))].startswith(signatures)
+
+    @cached_property
+    def text(self) -> str:
+        """The text, with each line end as a line feed."""
+        if isinstance(self.content, str):
+            text = self.content.lstrip("\ufeff")
+        else:
+            text = decode(self.content[:], self.label, self.dialect.encoding, self.notes)
+        return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+    @cached_property
+    def head(self) -> str:
+        """The start of the text, after any blanks: all that a form needs to recognise it."""
+        return self.text.lstrip()[:_HEAD]
+
+
+def _whole(file: IO[bytes], may_map: bool) -> bytes | mmap.mmap:
+    if may_map:
+        status = os.fstat(file.fileno())
+        if stat.S_ISREG(status.st_mode) and status.st_size >= _MAPPED:
+            return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    return file.read()
 
 
 def label_of(path: FilePath) -> str:
@@ -80,21 +147,16 @@ def opened(path: FilePath) -> Iterator[IO[bytes]]:
         yield file
 
 
-def read_bytes(path: FilePath) -> bytes:
-    with opened(path) as file:
-        return unpacked(file.read(), label_of(path))
-
-
-def unpacked(data: bytes, label: str) -> bytes:
+def unpacked(data: bytes | mmap.mmap, label: str) -> bytes | mmap.mmap:
     """The contents of a file that may be gzipped. It must not be empty."""
-    if data.startswith(GZIP):
+    if data[:2] == GZIP:
         try:
             data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_UNPACKED_BYTES + 1)
         except (OSError, EOFError, zlib.error) as error:
             raise InputError(f"{label}: the gzip file is damaged ({error})") from None
         if len(data) > MAX_UNPACKED_BYTES:
             raise InputError(f"{label} unpacks past the limit of {MAX_UNPACKED_BYTES:,} bytes")
-    if not data or data.isspace():
+    if not data:
         raise InputError(f"{label} is empty")
     return data
 

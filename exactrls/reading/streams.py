@@ -10,11 +10,11 @@ from itertools import chain, islice
 from typing import IO, Any
 
 from exactrls.errors import InputError
-from exactrls.reading import Cells
-from exactrls.reading.forms import npy
-from exactrls.reading.forms import sheet_process as sheets
-from exactrls.reading.pipeline import bytes_cells
-from exactrls.reading.sources import GZIP, Dialect, marked_encoding, unpacked
+from exactrls.reading.cells import Cells
+from exactrls.reading.pipeline import read_cells
+from exactrls.reading.sources import GZIP, Dialect, Source, marked_encoding, unpacked
+from exactrls.reading.stored import npy
+from exactrls.reading.stored import sheet_process as sheets
 from exactrls.reading.tables.assembly import text_layout, without_nist_preamble
 from exactrls.reading.tables.columns import Table
 from exactrls.reading.tables.layout import SAMPLE
@@ -42,7 +42,9 @@ def stream_rows(
         )
         return
     if start.startswith(_READ_WHOLE):
-        yield from _each_row(bytes_cells(buffered.read(), label, dialect, letters, note))
+        yield from _each_row(
+            read_cells(Source(label, buffered.read(), dialect, letters)).told(note)
+        )
         return
     encoding = dialect.encoding or marked_encoding(start) or "utf-8"
     # Only a name can be in another code page, and a number with a stray byte is refused.

@@ -67,7 +67,7 @@ def pinv(A: Any, *, field: Any = None, method: str = "auto", floats: Any = None)
     [1/35  2/35  3/35]
     """
     method = methods.checked_method(method)
-    (block,) = read([gather_matrix(A)], field, floats)
+    (block,) = read([gather_matrix(A, "A", field)], field, floats)
     return pinv_of(block, method)
 
 
@@ -105,7 +105,7 @@ def ginv(A: Any, *, field: Any = None, floats: Any = None) -> GeneralizedInverse
     [1]
     [0]
     """
-    (block,) = read([gather_matrix(A)], field, floats)
+    (block,) = read([gather_matrix(A, "A", field)], field, floats)
     (n, m), (rows, columns) = block.shape, block.pivots
     X = block.take(rows, columns).inverse().spread(columns, m).T.spread(rows, n).T
     a, x = (block, X) if m <= n else (block.T, X.T)  # Form only the smaller projector.
@@ -122,7 +122,7 @@ def rank(A: Any, *, field: Any = None, floats: Any = None) -> int:
     >>> rank("0.1 0.2 0.3; 0.4 0.5 0.6; 0.7 0.8 0.9")
     2
     """
-    return read([gather_matrix(A)], field, floats)[0].rank
+    return read([gather_matrix(A, "A", field)], field, floats)[0].rank
 
 
 def rank_factorization(A: Any, *, field: Any = None, floats: Any = None) -> tuple[Matrix, Matrix]:
@@ -134,7 +134,7 @@ def rank_factorization(A: Any, *, field: Any = None, floats: Any = None) -> tupl
     >>> B.T, C
     ([1  2  3], [1  2])
     """
-    (block,) = read([gather_matrix(A)], field, floats)
+    (block,) = read([gather_matrix(A, "A", field)], field, floats)
     rows, coordinates = block.take(None, block.pivots.columns).T.echelon()
     B, C = coordinates.T, block.take(rows)
     require(block == B @ C, "A = BC")
@@ -149,7 +149,7 @@ def check_penrose(A: Any, X: Any, *, field: Any = None, floats: Any = None) -> P
     >>> check_penrose([[1, 1]], [[1], [0]]).equations
     (True, True, True, False)
     """
-    matrix, candidate = gather_matrix(A), gather_matrix(X, "X")
+    matrix, candidate = gather_matrix(A, "A", field), gather_matrix(X, "X", field)
     require_inverse_shape(matrix, candidate)
     a, x = read([matrix, candidate], field, floats)
     return penrose(a, x)

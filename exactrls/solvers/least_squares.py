@@ -45,7 +45,7 @@ def lstsq(
     [40/49, 45/98, 45/98]
     """
     method, reader = methods.checked_method(method), FloatReader(floats)
-    given = _gather(A, y, weights, prior, constraints)
+    given = _gather(A, y, weights, prior, constraints, field)
     vector = given["y"].form == "vector"
     if method == "auto" and tall.suits(given, field):
         normal, rows, certified, blocks = tall.reduce(given, field, reader)
@@ -80,24 +80,26 @@ def _problem(data: Any, blocks: dict[str, Block]) -> Problem:
     return Problem(data, blocks.get("prior"), (blocks["E"], blocks["f"]) if "E" in blocks else None)
 
 
-def _gather(A: Any, y: Any, weights: Any, prior: Any, constraints: Any) -> dict[str, Cells]:
+def _gather(
+    A: Any, y: Any, weights: Any, prior: Any, constraints: Any, field: Any
+) -> dict[str, Cells]:
     """The inputs by name, with shapes that fit."""
-    given = {"A": gather_matrix(A)}
+    given = {"A": gather_matrix(A, "A", field)}
     name, (n, m) = given["A"].label, given["A"].shape
     has_rows, has_columns = f"{name} has {counted(n, 'row')}", f"{name} has {counted(m, 'column')}"
-    given["y"] = gather_rhs(y, "y", n, has_rows)
+    given["y"] = gather_rhs(y, "y", n, has_rows, field)
     if weights is not None:
-        given["weights"] = gather(weights, "weights").as_vector().require(n, has_rows)
+        given["weights"] = gather(weights, "weights", field).as_vector().require(n, has_rows)
     if prior is not None:
-        given["prior"] = gather_rhs(prior, "prior", m, has_columns)
+        given["prior"] = gather_rhs(prior, "prior", m, has_columns, field)
     if constraints is not None:
         if not isinstance(constraints, tuple | list) or len(constraints) != 2:
             raise InputError("constraints must be a pair (E, f), for Ex = f")
-        given["E"] = gather_matrix(constraints[0], "E")
+        given["E"] = gather_matrix(constraints[0], "E", field)
         c, width = given["E"].shape
         if width != m:
             raise InputError(f"E has {counted(width, 'column')}, but {has_columns}")
-        given["f"] = gather_rhs(constraints[1], "f", c, f"E has {counted(c, 'row')}")
+        given["f"] = gather_rhs(constraints[1], "f", c, f"E has {counted(c, 'row')}", field)
     k = given["y"].shape[1]
     for key in given.keys() & {"prior", "f"}:
         if given[key].shape[1] != k:
@@ -116,7 +118,7 @@ def solve(
     >>> solve([[1, 2]], [3], field="GF(5)").x
     [3, 0]
     """
-    method, given = methods.checked_method(method), _gather(A, y, None, None, None)
+    method, given = methods.checked_method(method), _gather(A, y, None, None, None, field)
     matrix, rhs = read(list(given.values()), field, floats)
     x, rows = require_consistent(matrix, rhs, "there is no solution"), Rows(matrix, rhs)
     with suppress(NoPseudoinverseError):

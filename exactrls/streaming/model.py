@@ -69,10 +69,14 @@ class RecursiveLeastSquares:
         options = Options(method, *flags, floats, rule)
         reason = f"the model has {counted(m, 'column')}"
         given = [
-            gather([0] * m if prior is None else prior, "prior").as_vector().require(m, reason)
+            gather([0] * m if prior is None else prior, "prior", field)
+            .as_vector()
+            .require(m, reason)
         ]
         if prior_covariance is not None:
-            given.append(gather_matrix(prior_covariance, "prior_covariance").require(m, reason))
+            given.append(
+                gather_matrix(prior_covariance, "prior_covariance", field).require(m, reason)
+            )
             if given[1].shape[1] != m:
                 raise InputError(f"prior_covariance must be {m}×{m}")
         self._reader = FloatReader(floats)
@@ -94,11 +98,16 @@ class RecursiveLeastSquares:
 
     def extend(self, rows: Any, ys: Any, weights: Any = None) -> Sequence[Step]:
         """Take in all the rows, or none of them if one is refused. There is a Step for each."""
-        matrix = gather_matrix(rows, "rows")
+        matrix = gather_matrix(rows, "rows", self._field_option)
         n, reason = matrix.shape[0], f"there are {counted(matrix.shape[0], 'row')}"
-        given = [self._fitting(matrix), gather(ys, "ys").as_vector().require(n, reason)]
+        given = [
+            self._fitting(matrix),
+            gather(ys, "ys", self._field_option).as_vector().require(n, reason),
+        ]
         if weights is not None:
-            given.append(gather(weights, "weights").as_vector().require(n, reason))
+            given.append(
+                gather(weights, "weights", self._field_option).as_vector().require(n, reason)
+            )
         if n == 0:
             return []
         now, blocks = self._read(given)
@@ -142,6 +151,10 @@ class RecursiveLeastSquares:
         self._now = self._now.merged(other._now)
         return self
 
+    @property
+    def _field_option(self) -> Field | str:
+        return "symbolic" if self._now.options.field_rule == "symbolic" else self.field
+
     def _fitting(self, rows: Cells) -> Cells:
         (n, width), m = rows.shape, self.n_columns
         if n and width != m:
@@ -152,7 +165,9 @@ class RecursiveLeastSquares:
     def _row(self, row: Any) -> Cells:
         m = self.n_columns
         return (
-            gather(row, "the row").as_vector().require(m, f"the model has {counted(m, 'column')}")
+            gather(row, "the row", self._field_option)
+            .as_vector()
+            .require(m, f"the model has {counted(m, 'column')}")
         )
 
     def _observation(self, row: Any, y: Any, weight: Any) -> tuple[Snapshot, Observation]:
@@ -225,7 +240,7 @@ class RecursiveLeastSquares:
 
     def predict(self, row: Any) -> Any:
         """row · x, or a Vector of that for each row of a matrix."""
-        cells = gather(row, "the row")
+        cells = gather(row, "the row", self._field_option)
         single = cells.form == "vector" or (cells.form == "either" and cells.shape[0] == 1)
         cells = self._row(cells) if single else self._fitting(cells)
         now, (rows,) = self._read([cells])

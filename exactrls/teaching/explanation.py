@@ -78,10 +78,10 @@ def explain(
     'row 3 is dependent: it is 3·row 1 − 3/2·row 2'
     """
     method = "rank-greville" if checked_method(method) == "auto" else method
-    given = {"A": gather_matrix(A)}
+    given = {"A": gather_matrix(A, "A", field)}
     if y is not None:
         n = given["A"].shape[0]
-        given["y"] = gather_rhs(y, "y", n, f"{given['A'].label} has {counted(n, 'row')}")
+        given["y"] = gather_rhs(y, "y", n, f"{given['A'].label} has {counted(n, 'row')}", field)
     if alpha is not None:
         given["alpha"] = gather_scalar(alpha, "alpha")
     blocks = dict(zip(given, read(list(given.values()), field, floats), strict=True))

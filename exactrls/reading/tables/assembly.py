@@ -5,31 +5,23 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
-from typing import Any
 
-from exactrls.errors import InputError, printable, quoted
-from exactrls.limits import MAX_CELLS
+from exactrls.errors import InputError, quoted
 from exactrls.progress import track
 from exactrls.reading.cells import counted
-from exactrls.reading.forms import sheet_process as sheets
-from exactrls.reading.sources import Dialect
+from exactrls.reading.sources import Dialect, Source
 from exactrls.reading.tables.columns import Table
 from exactrls.reading.tables.layout import SAMPLE, Layout, find_layout
-from exactrls.reading.tables.numerals import Stored, is_number
 from exactrls.reading.tables.splitting import Row, find_separator, realigned, split_rows
 
 _RUN = 256  # Rows turned into columns at once. So few die young, which spares the collector.
 
 
-def sheet_table(
-    data: bytes, label: str, dialect: Dialect, *, letters: bool = False, wanted: str | None = None
-) -> Table:
-    """The table in a spreadsheet. `letters` and `wanted` are as for `find_layout`."""
-    notes: list[str] = []
-    rows = _sheet_rows(data, label, dialect.sheet, notes)
-    layout = find_layout(rows[:SAMPLE], label, None, letters, wanted)
-    table = tabulated(rows[layout.start :], layout, label, len(rows), notes + layout.notes)
-    table.decimal, table.unit = dialect.decimal, "row"
+def grid_table(rows: list[Row], source: Source, unit: str = "line") -> Table:
+    """The table in rows that another form has already cut into cells."""
+    layout = find_layout(rows[:SAMPLE], source.label, None, source.letters, source.wanted)
+    table = tabulated(rows[layout.start :], layout, source.label, len(rows), layout.notes)
+    table.decimal, table.unit = source.dialect.decimal, unit
     return table
 
 
@@ -108,53 +100,3 @@ def tabulated(
 def _inside(j: int, columns: Sequence[list[str]], names: list[str] | None) -> bool:
     """Whether an empty column is a gap in a bare matrix, and not just a margin or a spacer."""
     return names is None and any(map(any, columns[:j])) and any(map(any, columns[j + 1 :]))
-
-
-def _sheet_rows(data: bytes, label: str, choice: str | int | None, notes: list[str]) -> list[Row]:
-    try:
-        found = sheets.read_sheets(data, MAX_CELLS)
-    except ValueError as error:
-        raise InputError(
-            f"{label}: cannot read the spreadsheet ({printable(str(error))})"
-        ) from None
-    texts = {
-        name: [[_cell_text(cell) for cell in row] for row in rows] for name, rows in found.items()
-    }
-    rows = [
-        Row(i, cells)
-        for i, cells in enumerate(texts[_sheet(texts, label, choice, notes)], 1)
-        if any(cells)
-    ]
-    margin = min((next(j for j, cell in enumerate(row.cells) if cell) for row in rows), default=0)
-    return [Row(row.line, row.cells[margin:]) for row in rows]
-
-
-def _sheet(found: dict[str, list[list[str]]], label: str, choice: Any, notes: list[str]) -> str:
-    """The sheet with that name or number from 1, or else the only one that has numbers."""
-    names = list(found)
-    if choice is not None:
-        by_number = {str(k): name for k, name in enumerate(names, 1)}
-        known = by_number | {name.casefold(): name for name in names}
-        if str(choice).casefold() in known:
-            return known[str(choice).casefold()]
-        raise InputError(
-            f"{label} has no sheet {quoted(choice)}, only {', '.join(map(quoted, names))}"
-        )
-    filled = [name for name in names if any(map(any, found[name]))]
-    if not filled:
-        raise InputError(f"{label} is empty")
-    tables = [name for name in filled if any(any(map(is_number, row)) for row in found[name])]
-    if len(tables) > 1:
-        raise InputError(
-            f"{label} has data in the sheets {', '.join(map(quoted, tables))}; pass --sheet"
-        )
-    if len(filled) > 1 and tables:
-        notes.append(f"{label}: read the sheet {quoted(tables[0])}, the only one with numbers")
-    return (tables or filled)[0]
-
-
-def _cell_text(cell: Any) -> str:
-    """A float's shortest repr is the decimal that was typed, since a sheet keeps 15 digits."""
-    if type(cell) in (int, float):
-        return Stored(repr(cell).removesuffix(".0"))
-    return str(cell).strip()

@@ -8,7 +8,7 @@ from functools import cached_property, partial
 from typing import Any
 
 from exactrls.errors import InputError, quoted
-from exactrls.reading import Cells
+from exactrls.reading.cells import Cells
 from exactrls.reading.tables import numerals
 
 
@@ -24,6 +24,14 @@ class Table:
     decimal: str | None = None
     separator: str | None = None
     unit: str = "line"
+
+    @classmethod
+    def of(cls, cells: Cells) -> Table:
+        """The columns of a bare matrix. No decimal mark applies to its text."""
+        n, m = cells.shape
+        values = list(cells.values.ravel()) if cells.is_array else cells.values
+        values = [numerals.Stored(a) if isinstance(a, str) else a for a in values]
+        return cls(cells.label, None, [values[j::m] for j in range(m)], range(1, n + 1), unit="row")
 
     def column_name(self, j: int) -> str:
         return f"column {quoted(self.names[j]) if self.names and self.names[j] else j + 1}"

@@ -10,17 +10,35 @@ from typing import Any
 from exactrls.errors import InputError, quoted
 from exactrls.fields.lookup import stored_field
 from exactrls.limits import MAX_NESTING, check_shape
-from exactrls.reading import Cells, gather
+from exactrls.reading.cells import Cells, from_rows
+from exactrls.reading.form import Evidence
+from exactrls.reading.sources import Source
 from exactrls.reading.tables.columns import Table
 from exactrls.reading.tables.numerals import Stored
 
 _ANSWERS = ("pinv", "x", "matrix")
 
 
-def is_json(text: str, label: str) -> bool:
-    """Whether to read the text as JSON. A table may begin with a bracket too, as in "[kg],x"."""
-    ends = text[:100].lstrip()[:1] + text[-100:].rstrip()[-1:]
-    return ends in ("[]", "{}") or label.lower().endswith((".json", ".json.gz"))
+NAME = "JSON"
+
+
+def evidence(source: Source) -> Evidence:
+    """A table may begin with a bracket too, as in "[kg],x"."""
+    if source.label.lower().endswith((".json", ".json.gz")):
+        return Evidence.MARK
+    if source.typed or source.head[:1] + source.text[-100:].rstrip()[-1:] not in ("[]", "{}"):
+        return Evidence.NONE
+    try:
+        parse_json(source.text, source.label)
+    except InputError as error:
+        if source.head[0] == "[" and "not JSON" in str(error):
+            return Evidence.NONE
+    return Evidence.MARK
+
+
+def parse(source: Source) -> Cells | Table:
+    document = parse_json(source.text, source.label)
+    return json_cells(document, source.label) or json_table(document, source.label)
 
 
 def parse_json(text: str, label: str) -> Any:
@@ -66,7 +84,7 @@ def json_cells(document: Any, label: str) -> Cells | None:
         case [], ["0", Stored(width)] if re.fullmatch("[0-9]{1,30}", width):
             check_shape(0, int(width), label)
             return Cells(label, (0, int(width)), [], field=field)
-    cells = gather(document, label)
+    cells = from_rows(label, [row if isinstance(row, list) else [row] for row in document])
     values = cells.each(cells.values, _entry)
     return replace(cells, values=values, form="either", field=field)
 

@@ -3,20 +3,30 @@
 import io
 import math
 import warnings
-from dataclasses import replace
-from typing import IO, Any
+from typing import Any
 
 from exactrls.errors import InputError, printable
 from exactrls.limits import check_shape
-from exactrls.reading import Cells, gather
+from exactrls.reading.arrays import array_cells
+from exactrls.reading.cells import Cells
+from exactrls.reading.form import Evidence
+from exactrls.reading.sources import Source
 
 SIGNATURE = b"\x93NUMPY"
 
 
-def parse_npy(file: IO[bytes], label: str) -> Cells:
-    """The array in an open file, which is mapped into memory if it is on disk."""
+NAME = ".npy"
+
+
+def evidence(source: Source) -> Evidence:
+    return Evidence.MARK if source.starts_with(SIGNATURE) else Evidence.NONE
+
+
+def parse(source: Source) -> Cells:
+    """The array, on the source's own memory."""
     import numpy as np
 
+    file, label = io.BytesIO(source.data[: 1 << 17]), source.label
     try:
         with warnings.catch_warnings(action="ignore"):
             version = np.lib.format.read_magic(file)
@@ -31,12 +41,8 @@ def parse_npy(file: IO[bytes], label: str) -> Cells:
     start, count = file.tell(), math.prod(shape)
     if min(shape) <= 0:
         check_shape(shape[0], (*shape, 1)[1], label)
-    if file.seek(0, io.SEEK_END) - start < count * dtype.itemsize:
+    if len(source.data) - start < count * dtype.itemsize:
         raise InputError(f"{label} is shorter than its header declares")
     order: Any = "F" if by_columns else "C"
-    if isinstance(file, io.BytesIO) or count == 0:
-        file.seek(start)
-        array = np.frombuffer(file.read(), dtype, count).reshape(shape, order=order)
-    else:
-        array = np.memmap(file, dtype, "r", start, shape, order)
-    return replace(gather(array, label), form="either")
+    array = np.frombuffer(source.data, dtype, count, start).reshape(shape, order=order)
+    return array_cells(array, label)

@@ -9,8 +9,9 @@ from typing import Any
 from exactrls.errors import InputError, quoted
 from exactrls.limits import check_shape
 from exactrls.notation.numbers import Complex, parse_rational
-from exactrls.reading import Cells
-from exactrls.reading.cells import counted
+from exactrls.reading.cells import Cells, counted
+from exactrls.reading.form import Evidence
+from exactrls.reading.sources import Source
 
 _BANNER = re.compile(
     r"%%MatrixMarket\s+matrix\s+(coordinate|array)\s+(real|double|integer|complex|pattern)"
@@ -20,12 +21,16 @@ _BANNER = re.compile(
 _MIRRORS = {"symmetric": (1, 1), "skew-symmetric": (-1, -1), "hermitian": (1, -1)}  # Of each part.
 
 
-def is_market(text: str) -> bool:
-    return text[:100].lstrip().lower().startswith("%%matrixmarket")
+NAME = "Matrix Market"
 
 
-def parse_market(text: str, label: str) -> Cells:
+def evidence(source: Source) -> Evidence:
+    return Evidence.MARK if source.head[:20].lower().startswith("%%matrixmarket") else Evidence.NONE
+
+
+def parse(source: Source) -> Cells:
     """Repeated entries add up, as in SciPy."""
+    text, label = source.text, source.label
     numbered = ((k, line) for k, line in enumerate(text.splitlines(), 1) if line.strip())
     first, banner = next(numbered)
     storage, kind, symmetry = _banner_words(banner, f"{label}, line {first}")

@@ -1,1 +1,0 @@
-"""One module for each form that a matrix comes in. `pipeline` chooses among them."""
