@@ -23,6 +23,11 @@ class FloatReader:
         self._all_typed = rule is None
         self._example: Any = None
 
+    @property
+    def is_binary(self) -> bool:
+        """Whether each float is its exact binary value, so that arrays can be taken whole."""
+        return not self.decimal
+
     def read(self, value: Any) -> Any:
         """The int or Fraction for one float."""
         exact = plain(str(value) if self.decimal else value)
