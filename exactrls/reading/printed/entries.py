@@ -1,0 +1,34 @@
+"""From the text of one printed row to its entries."""
+
+import re
+
+from exactrls.errors import InputError
+from exactrls.notation.parser import split_outside_brackets
+
+# The second half of a padded complex number: "+2.j" in NumPy's "1. +2.j". NumPy pads only after
+# a decimal point, so "1 +2j" is two entries. MATLAB and Julia put blanks on both sides of the sign.
+_PADDED = re.compile(r"(?<![\w.])([0-9]+\.[0-9]*(?:e[-+][0-9]+)?) +(?=[-+][0-9]+\.[0-9e+-]*j\b)")
+_SPACED = re.compile(r"(?<=[0-9.]) +([-+]) +(?=[0-9.]+(?:[eEf][-+]?[0-9]+)?(?:[ij]|im)\b)")
+SHORTENING = re.compile(r"\.\.\.|[…⋮⋯⋱]")
+
+
+def shortened(place: str) -> InputError:
+    """The error for output from which a program has left entries out."""
+    return InputError(
+        f"{place}: the matrix was shortened when it was printed, so entries are missing. "
+        "Print it whole: np.set_printoptions(threshold=sys.maxsize) in NumPy, "
+        'torch.set_printoptions(profile="full") in PyTorch, frame.to_string() in pandas, '
+        'show(stdout, "text/plain", A) in Julia, options(max.print=1e6) in R. Or save it as CSV'
+    )
+
+
+def split_entries(text: str, place: str = "the row") -> list[str]:
+    """The entries of a row that has blanks between them. A complex number stays whole.
+
+    >>> split_entries("1.0 + 2.0im  -3  1. +2.j")
+    ['1.0+2.0im', '-3', '1.+2.j']
+    """
+    if SHORTENING.search(text):
+        raise shortened(place)
+    joined = _SPACED.sub(r"\1", _PADDED.sub(r"\1", " ".join(text.split())))
+    return split_outside_brackets(joined, None)
