@@ -7,14 +7,14 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from exactrls.errors import InputError
-from exactrls.reading import printed, stored
+from exactrls.reading import printed, shown, stored
 from exactrls.reading.cells import Cells
 from exactrls.reading.form import Evidence, Form
 from exactrls.reading.sources import Source
 from exactrls.reading.tables import delimited
 from exactrls.reading.tables.columns import Table
 
-_TEXT_FORMS: list[Form] = [*stored.TEXT_FORMS, *printed.FORMS, delimited]
+_TEXT_FORMS: list[Form] = [*stored.TEXT_FORMS, *shown.FORMS, *printed.FORMS, delimited]
 
 
 class Reading(NamedTuple):
