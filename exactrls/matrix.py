@@ -18,6 +18,7 @@ from exactrls.fields.lookup import has_letters
 from exactrls.files import FilePath
 from exactrls.kernels import Block
 from exactrls.kernels.rational import RationalBlock
+from exactrls.pickling import Reduced, kind_of, maker_of, pickled
 from exactrls.reading import Cells, gather, gather_matrix, gather_scalar, read
 from exactrls.reading.cells import Form
 
@@ -60,8 +61,10 @@ class _Array:
     def __delattr__(self, name: str) -> None:
         raise AttributeError(f"a {type(self).__name__} is immutable")
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return self._of, (self._block,)
+    def __reduce__(self) -> Reduced:
+        slots = (name for base in type(self).__mro__ for name in getattr(base, "__slots__", ()))
+        members = {name: getattr(self, name) for name in slots if not name.startswith("_")}
+        return pickled(_restore, kind=kind_of(type(self)), block=self._block, members=members)
 
     def __eq__(self, other: object) -> bool:
         """Equal in shape and value, to one of our arrays or to a nested list."""
@@ -264,6 +267,13 @@ def read_matrix(
     dialect = Dialect(decimal, separator, encoding, sheet, variable)
     reading = read_cells(Source.of_file(path, dialect, has_letters(field)))
     return Matrix(reading.told(partial(warn, category=ReadingNote)), field=field, floats=floats)
+
+
+def _restore(kind: object, block: Block, members: dict[str, object]) -> object:
+    array = maker_of(kind)._of(block)
+    for name, value in members.items():
+        object.__setattr__(array, name, value)
+    return array
 
 
 def wrap(block: Block, vector: bool = False) -> Any:

@@ -9,9 +9,14 @@ _MOVED = {
     "fields.functions": "fields.symbolic.functions",
     "fields.gaussian": "fields.symbolic.gaussian",
     "fields.prime": "fields.finite.prime",
+    "greville.run": "greville.row_by_row",
+    "greville.summary": "greville.normal_sums",
     "inputs.cells": "reading.cells",
     "solvers.model": "streaming.model",
+    "solvers.state": "streaming.estimate",
+    "solvers.step": "streaming.step",
 }
+_RENAMED = {"Summary": "NormalSums", "State": "Estimate"}
 
 
 class _Moved(ModuleType):
@@ -20,7 +25,8 @@ class _Moved(ModuleType):
     def __getattr__(self, name: str) -> object:
         if name.startswith("__"):
             raise AttributeError(name)
-        return resolve_name(f"exactrls.{_MOVED[self.__name__.partition('.')[2]]}:{name}")
+        module = _MOVED[self.__name__.removeprefix("exactrls.")]
+        return resolve_name(f"exactrls.{module}:{_RENAMED.get(name, name)}")
 
 
 def install() -> None:

@@ -13,6 +13,7 @@ from exactrls.errors import CertificateError, InputError, printable
 from exactrls.fields import Field
 from exactrls.fields.lookup import stored_field
 from exactrls.files import FilePath, json_text, write_atomically
+from exactrls.pickling import Reduced, pickled
 
 
 class Certificate:
@@ -66,6 +67,9 @@ class Certificate:
         """Write the certificate as JSON. An interrupted write leaves the old file whole."""
         write_atomically(path, json_text(self._document))
 
+    def __reduce__(self) -> Reduced:
+        return pickled(Certificate, field=self._field, claim=self._make_claim)
+
     def __repr__(self) -> str:
         return f"<Certificate over {self._field.name}>"
 
@@ -75,6 +79,9 @@ class _Loaded(Certificate):
 
     def __init__(self, field: Field, document: dict[str, Any]) -> None:
         self._field, self._document = field, document
+
+    def __reduce__(self) -> Reduced:
+        return pickled(_Loaded, field=self._field, document=self._document)
 
     def _elements(self) -> list[Any]:
         names = sorted(set(self._document) - checker.HEADER - {"dependence"})

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from exactrls.certificates.problem import Problem
 from exactrls.errors import CertificateError
 from exactrls.kernels import Block
+from exactrls.pickling import ByFields
 
 EQUATIONS = ("AXA = A", "XAX = X", "(AX)* = AX", "(XA)* = XA")
 
 
 @dataclass(frozen=True)
-class PenroseCheck:
+class PenroseCheck(ByFields):
     """Which of AXA = A, XAX = X, (AX)* = AX and (XA)* = XA hold. It is true if all four do."""
 
     equations: tuple[bool, bool, bool, bool]

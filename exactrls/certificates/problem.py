@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from exactrls.kernels import Block, vstack
+from exactrls.pickling import ByFields
 
 
 @dataclass(frozen=True)
-class Rows:
+class Rows(ByFields):
     """Minimize (y − Ax)*W(y − Ax), for each column of y. W is diagonal, and None is I."""
 
     matrix: Block
@@ -51,7 +52,7 @@ class Rows:
 
 
 @dataclass(frozen=True)
-class Normal:
+class Normal(ByFields):
     """The same problem as A*WA, A*Wy and each y*Wy. The size does not depend on the rows."""
 
     matrix: Block
@@ -84,7 +85,7 @@ class Normal:
 
 
 @dataclass(frozen=True)
-class Problem:
+class Problem(ByFields):
     """Among the x with Ex = f that fit the data best, find the one nearest the prior."""
 
     data: Rows | Normal

@@ -11,6 +11,7 @@ from exactrls.errors import InputError, quoted
 from exactrls.fields.base import Element, Field
 from exactrls.notation.numbers import Complex, format_decimal, to_float, to_fmpq, to_fraction
 from exactrls.notation.parser import rational_value
+from exactrls.pickling import Reduced, pickled
 
 
 class Rationals(Field):
@@ -65,8 +66,8 @@ class Rationals(Field):
     def describe(self) -> dict[str, Any]:
         return {"kind": self.kind, "type": self.name}
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), ()
+    def __reduce__(self) -> Reduced:
+        return pickled(rationals, name=self.name)
 
 
 class Fractions(Rationals):
@@ -109,3 +110,7 @@ class SympyRationals(FlintRationals):
 
 FRACTION, MPQ, FMPQ, SYMPY = Fractions(), GmpRationals(), FlintRationals(), SympyRationals()
 RATIONALS: dict[str, Rationals] = {field.name: field for field in (FRACTION, MPQ, FMPQ, SYMPY)}
+
+
+def rationals(name: str) -> Rationals:
+    return RATIONALS[name]

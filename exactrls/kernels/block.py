@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Self
 
 from exactrls.fields import Element, Field
 from exactrls.limits import check_shape
+from exactrls.pickling import Reduced, maker_of, pickled
 
 Shape = tuple[int, int]
 Indices = Sequence[int]
@@ -205,13 +206,14 @@ class Block(ABC):
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         return self
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> Reduced:
         # FLINT's elements cannot be pickled, but every field reads its own text.
         texts = [self.field.format(a) for a in self.entries()]
-        return _from_texts, (type(self), self.field, self.shape, texts)
+        return pickled(maker_of("block"), field=self.field, shape=self.shape, texts=texts)
 
 
 def _from_texts(kind: type[Block], field: Field, shape: Shape, texts: list[str]) -> Block:
+    """What the first release's pickles call."""
     return kind.build(field, shape, [field(text) for text in texts])
 
 

@@ -59,6 +59,11 @@ def column_block(field: Rationals, columns: Sequence[tuple[list[int], int]], n: 
     return RationalBlock(field, digits.from_integers(values, (len(columns), n)), fmpz(common)).T
 
 
+def text_block(field: Field, shape: Shape, texts: Sequence[str]) -> Block:
+    """The block for entries as the field writes them."""
+    return fast_block(field, shape, list(map(field, texts)))
+
+
 def is_large(size: int) -> bool:
     """Whether an array of this many entries is better converted whole than entry by entry."""
     return size >= max(rational.LARGE, 1)

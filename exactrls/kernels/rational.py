@@ -20,6 +20,7 @@ from exactrls.fields.rational import Fractions, Rationals
 from exactrls.kernels.block import Block, Indices, Pivots, Shape
 from exactrls.limits import check_shape
 from exactrls.notation.numbers import coprime_fraction, lowest_terms, to_float, to_fmpq
+from exactrls.pickling import Reduced, pickled
 
 if TYPE_CHECKING:
     from exactrls.kernels.digits import Digits
@@ -285,9 +286,15 @@ class RationalBlock(Block):
             numerators, denominator = numerators * (up // shared), denominator // shared
         return self._with(numerators, denominator * down)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> Reduced:
         numerators = list(map(int, self.numerators.entries()))
-        return _restore, (self.field, self.shape, numerators, int(self.denominator))
+        return pickled(
+            _restore,
+            field=self.field,
+            shape=self.shape,
+            numerators=numerators,
+            denominator=int(self.denominator),
+        )
 
 
 def _leading(echelon: Any, rank: int) -> list[int]:

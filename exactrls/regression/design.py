@@ -12,12 +12,13 @@ from exactrls.kernels import Block
 from exactrls.kernels.choose import column_block
 from exactrls.limits import check_shape
 from exactrls.notation.numbers import to_fmpq, whole_scale
+from exactrls.pickling import ByFields
 from exactrls.progress import track
 from exactrls.regression.data import Column, Data
 
 
 @dataclass(frozen=True)
-class Predictor:
+class Predictor(ByFields):
     """A column of the table. If it is categorical, the levels from `first` on get indicators."""
 
     name: str
@@ -26,7 +27,7 @@ class Predictor:
 
 
 @dataclass(frozen=True)
-class Design:
+class Design(ByFields):
     predictors: list[Predictor]
     degree: int
     intercept: bool

@@ -13,6 +13,7 @@ from exactrls.certificates.problem import Rows
 from exactrls.errors import InputError, printable
 from exactrls.matrix import Matrix, Vector, unwrap, wrap
 from exactrls.notation.numbers import format_decimal
+from exactrls.pickling import Reduced, pickled
 from exactrls.reading.floats import FloatReader
 from exactrls.reading.sources import Dialect
 from exactrls.regression import plot, report
@@ -163,6 +164,19 @@ class Fit:
     def summary(self, digits: int = 10) -> str:
         """The table of coefficients and the statistics, as text."""
         return report.Report(self, digits).text()
+
+    def __reduce__(self) -> Reduced:
+        return pickled(
+            Fit,
+            target=self.target,
+            design=self._design,
+            rows=self._rows,
+            solution=self.solution,
+            dropped_rows=self.dropped_rows,
+            notes=self.notes,
+            digits=self._digits,
+            floats=self._floats,
+        )
 
     def __repr__(self) -> str:
         return self.summary()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import Any, Self
 
 from exactrls.certificates.certificate import Certificate
@@ -11,6 +10,7 @@ from exactrls.certificates.conditions import PenroseCheck, penrose, prove_pinv, 
 from exactrls.errors import InputError, NoPseudoinverseError
 from exactrls.kernels import Block
 from exactrls.matrix import Matrix, wrap
+from exactrls.pickling import Later
 from exactrls.reading import Cells, gather_matrix, read
 from exactrls.solvers import methods
 
@@ -31,9 +31,6 @@ class _Inverse(Matrix):
         object.__setattr__(inverse, "rank", rank)
         object.__setattr__(inverse, "certificate", certificate)
         return inverse
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return self._proved, (self._block, self.rank, self.certificate)
 
     @property
     def conditions(self) -> tuple[Any, ...]:
@@ -91,9 +88,7 @@ def proved_pinv(A: Block, X: Block, rank: int, combination: Block | None = None)
 
 
 def _certified(A: Block, X: Block, rank: int) -> Pseudoinverse:
-    return Pseudoinverse._proved(
-        X, rank, Certificate(A.field, partial(inverse_claim, "pinv", A, X))
-    )
+    return Pseudoinverse._proved(X, rank, Certificate(A.field, Later(inverse_claim, "pinv", A, X)))
 
 
 def ginv(A: Any, *, field: Any = None, floats: Any = None) -> GeneralizedInverse:
@@ -112,7 +107,7 @@ def ginv(A: Any, *, field: Any = None, floats: Any = None) -> GeneralizedInverse
     projector = (x @ a).reduced()
     require(a @ projector == a, "Penrose equation 1, AXA = A,")
     require(projector @ x == x, "Penrose equation 2, XAX = X,")
-    certificate = Certificate(block.field, partial(inverse_claim, "ginv", block, X))
+    certificate = Certificate(block.field, Later(inverse_claim, "ginv", block, X))
     return GeneralizedInverse._proved(X, block.rank, certificate)
 
 

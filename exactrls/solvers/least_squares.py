@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from functools import partial
 from typing import Any
 
 from exactrls.certificates.certificate import Certificate
@@ -12,6 +11,7 @@ from exactrls.certificates.conditions import require
 from exactrls.certificates.problem import Problem, Rows
 from exactrls.errors import InputError, NoPseudoinverseError
 from exactrls.kernels import Block
+from exactrls.pickling import Later
 from exactrls.reading import Cells, gather, gather_matrix, gather_rhs, read
 from exactrls.reading.cells import counted
 from exactrls.reading.floats import FloatReader
@@ -66,7 +66,7 @@ def solved(problem: Problem, method: str = "auto", **details: Any) -> Solution:
     data = problem.data
     if method == "auto" and isinstance(data, Rows) and tall.is_tall(data.matrix):
         problem = Problem(data.normal, problem.prior, problem.constraints)
-        details["rows"] = details["certified_rows"] = partial(
+        details["rows"] = details["certified_rows"] = Later(
             Rows, data.matrix, data.rhs, data.weights
         )
     if problem.constraints is None:
@@ -124,7 +124,7 @@ def solve(
     with suppress(NoPseudoinverseError):
         x, _ = methods.solution(rows, None, method)
     require(matrix @ x == rhs, "Ax = y")
-    certificate = Certificate(x.field, partial(solve_claim, matrix, rhs, x))
+    certificate = Certificate(x.field, Later(solve_claim, matrix, rhs, x))
     return Solution(
         Problem(rows), x, certificate, vector=given["y"].form == "vector", method=method
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 from exactrls import display
@@ -15,6 +15,7 @@ from exactrls.errors import InputError
 from exactrls.fields import Element, Field
 from exactrls.kernels import Block
 from exactrls.matrix import Matrix, unwrap, wrap
+from exactrls.pickling import Later, Reduced, pickled
 from exactrls.solvers import constrained, methods
 from exactrls.solvers.inverses import Pseudoinverse, pinv_of
 
@@ -133,6 +134,18 @@ class Solution:
         )
         return matrices[0] if self._vector else matrices
 
+    def __reduce__(self) -> Reduced:
+        return pickled(
+            Solution,
+            problem=self._problem,
+            x=self._x,
+            certificate=self._certificate,
+            vector=self._vector,
+            method=self._method,
+            rows=self._fetch_rows,
+            prior_covariance=self._prior_covariance,
+        )
+
     def __repr__(self) -> str:
         m = self._x.shape[0]
         x = repr(self.x).replace("\n", "\n    ")
@@ -157,7 +170,7 @@ def proved_solution(
 ) -> Solution:
     """x as the solution of the problem, once it has passed the check."""
     prove_solution(problem, x, multipliers, rank)
-    claim = partial(solution_claim, problem, x, multipliers, certified_rows)
+    claim = Later(solution_claim, problem, x, multipliers, certified_rows)
     return Solution(problem, x, Certificate(x.field, claim), **details)
 
 

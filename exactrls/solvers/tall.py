@@ -15,6 +15,7 @@ from exactrls.errors import InputError
 from exactrls.fields.lookup import named_field
 from exactrls.fields.rational import FRACTION, Rationals
 from exactrls.kernels import Block
+from exactrls.pickling import Reduced, pickled
 from exactrls.progress import track
 from exactrls.reading import Cells, read
 from exactrls.reading.blocks import require_finite
@@ -112,3 +113,12 @@ class _Reread:
 
     def __call__(self) -> Rows:
         return self.rows
+
+    def __reduce__(self) -> Reduced:
+        arrays = [(cells.label, cells.values) for cells in self.arrays]
+        floats = "decimal" if self.decimal else "binary"
+        return pickled(_restore, arrays=arrays, normal=self.normal, floats=floats)
+
+
+def _restore(arrays: list[tuple[str, Any]], normal: Normal, floats: str) -> _Reread:
+    return _Reread([Cells(label, a.shape, a) for label, a in arrays], normal, floats == "decimal")

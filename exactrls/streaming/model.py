@@ -16,6 +16,7 @@ from exactrls.files import FilePath
 from exactrls.kernels import Block
 from exactrls.limits import check_shape
 from exactrls.matrix import Matrix, Vector, wrap
+from exactrls.pickling import Reduced, kind_of, maker_of, pickled
 from exactrls.reading import Cells, gather, gather_matrix, gather_scalar, read
 from exactrls.reading.cells import count_option, counted
 from exactrls.reading.floats import FloatReader
@@ -302,8 +303,9 @@ class RecursiveLeastSquares:
 
     __copy__ = copy
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickle, (type(self), storage.document(self._now), self.field)
+    def __reduce__(self) -> Reduced:
+        document = storage.document(self._now)
+        return pickled(_unpickle, kind=kind_of(type(self)), document=document, field=self.field)
 
     def save(self, path: FilePath) -> None:
         """Write the model as JSON. An interrupted write leaves the old file whole."""
@@ -323,8 +325,8 @@ class RecursiveLeastSquares:
         return f"<RecursiveLeastSquares over {self.field.name}: {sizes}, {x}>"
 
 
-def _unpickle(kind: type[RecursiveLeastSquares], document: Any, field: Field) -> Any:
-    return kind._holding(storage.contents(document, field))
+def _unpickle(kind: object, document: Any, field: Field) -> Any:
+    return maker_of(kind)._holding(storage.contents(document, field))
 
 
 def _replayed(state: Estimate, data: Rows) -> list[Step]:

@@ -8,8 +8,9 @@ from typing import Any
 
 from exactrls.display import preview_number
 from exactrls.errors import NoPseudoinverseError
-from exactrls.fields import Element
+from exactrls.kernels import Block
 from exactrls.matrix import Vector, wrap
+from exactrls.pickling import Reduced, pickled
 from exactrls.streaming.estimate import Estimate, Observation
 
 
@@ -23,7 +24,7 @@ class Step:
     def __init__(self, before: Estimate, observation: Observation, after: Estimate) -> None:
         self._before, self._observation, self._after = before, observation, after
 
-    @property
+    @cached_property
     def independent(self) -> bool:
         """Whether the row raised the rank: Γ_rej ≠ 0."""
         return self._after.summary.rank > self._before.summary.rank
@@ -39,23 +40,31 @@ class Step:
             return None
 
     @cached_property
-    def _residual(self) -> Element | None:
+    def _miss(self) -> Block | None:
         target, _, row = self._observation
         try:
-            return (target - row @ self._before.x)[0, 0]
+            return target - row @ self._before.x
         except NoPseudoinverseError:
             return None
 
     @property
     def prior_residual(self) -> Any:
         """The target minus what the model predicted for the row before taking it in."""
-        field = self._observation.row.field
-        return None if self._residual is None else field.export(self._residual)
+        residual = self._miss
+        return residual and residual.field.export(residual[0, 0])
+
+    def __reduce__(self) -> Reduced:
+        return pickled(_restore, independent=self.independent, gain=self.gain, residual=self._miss)
 
     def __repr__(self) -> str:
-        field = self._observation.row.field
-        shown = None if self._residual is None else preview_number(field, self._residual)
+        shown = self._miss and preview_number(self._miss.field, self._miss[0, 0])
         return f"Step(independent={self.independent}, gain={self.gain!r}, prior_residual={shown})"
+
+
+def _restore(independent: bool, gain: Vector | None, residual: Block | None) -> Step:
+    step = Step.__new__(Step)
+    step.independent, step.gain, step._miss = independent, gain, residual
+    return step
 
 
 class Steps(Sequence[Step]):
@@ -67,6 +76,9 @@ class Steps(Sequence[Step]):
     @cached_property
     def _steps(self) -> list[Step]:
         return self._replay()
+
+    def __reduce__(self) -> Reduced:
+        return list, (self._steps,)
 
     def __len__(self) -> int:
         return self._count

@@ -13,6 +13,7 @@ from typing import Any
 from exactrls.errors import InputError
 from exactrls.limits import MAX_EXERCISE_SIDE
 from exactrls.matrix import Matrix, Vector, unwrap
+from exactrls.pickling import ByFields
 from exactrls.reading.cells import count_option
 from exactrls.solvers.inverses import pinv
 from exactrls.teaching.explanation import Explanation, explain
@@ -24,7 +25,7 @@ _TIDY, _SMALL = 100, 4  # Up to 4×4, the answer's common denominator is at most
 
 
 @dataclass(frozen=True, repr=False)
-class Exercise(Handout):
+class Exercise(Handout, ByFields):
     """Find the rank of `matrix`, its pseudoinverse, and the shortest solution for `rhs`."""
 
     matrix: Matrix

@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from exactrls.errors import InputError
+from exactrls.matrix import wrap
+from exactrls.pickling import Reduced, pickled
 from exactrls.reading import gather_matrix, gather_rhs, gather_scalar, read
 from exactrls.reading.cells import count_option, counted
 from exactrls.solvers.inverses import Pseudoinverse
@@ -45,6 +47,14 @@ class Explanation(Handout):
     def solution(self) -> Solution | None:
         """The checked solution, or None if there is no y or no A⁺."""
         return self._recording.solution
+
+    def __reduce__(self) -> Reduced:
+        """The problem, which gives the same steps again."""
+        given = self._recording
+        y = given.rhs and wrap(given.rhs, given.vector)
+        alpha = given.alpha and given.alpha.texts()[0][0]
+        A, field = wrap(given.matrix), given.matrix.field
+        return pickled(explain, A=A, y=y, field=field, method=given.method, alpha=alpha)
 
     def plot(self, row: int | None = None) -> Any:
         """A Matplotlib figure of the row with this number, or of the first six.
@@ -87,6 +97,5 @@ def explain(
     blocks = dict(zip(given, read(list(given.values()), field, floats), strict=True))
     if alpha is not None and (method != "orthogonal" or blocks["alpha"].is_zero()):
         raise InputError('alpha must not be zero, and it goes only with method="orthogonal"')
-    scale = None if alpha is None else blocks["alpha"][0, 0]
     vector = y is None or given["y"].form == "vector"
-    return Explanation(record(blocks["A"], blocks.get("y"), vector, method, scale))
+    return Explanation(record(blocks["A"], blocks.get("y"), vector, method, blocks.get("alpha")))

@@ -8,17 +8,17 @@ from typing import Any
 from exactrls.certificates.problem import Problem, Rows
 from exactrls.display import number_text
 from exactrls.errors import NoPseudoinverseError
-from exactrls.fields import Element
 from exactrls.greville.row_by_row import Moment, final_pinv, final_solution, run
 from exactrls.kernels import Block, as_fast
 from exactrls.matrix import Matrix, Vector, wrap
+from exactrls.pickling import ByFields
 from exactrls.solvers import methods
 from exactrls.solvers.inverses import Pseudoinverse, proved_pinv
 from exactrls.solvers.solution import Solution, proved_solution
 
 
 @dataclass(frozen=True)
-class WorkedStep:
+class WorkedStep(ByFields):
     """What the recursion did with one row, Γ*. The vectors are the paper's columns.
 
     `status` is "updated" if the recursion took the row. Over a finite field it can also be
@@ -53,12 +53,14 @@ class Recording:
     pinv: Pseudoinverse | None
     solution: Solution | None
     failure: NoPseudoinverseError | None
+    vector: bool = True
+    alpha: Block | None = None
 
 
-def record(A: Block, y: Block | None, vector: bool, method: str, alpha: Element) -> Recording:
+def record(A: Block, y: Block | None, vector: bool, method: str, alpha: Block | None) -> Recording:
     (n, m), rhs = A.shape, A.zeros(A.shape[0], 0) if y is None else y
     zero = A.zeros(m, rhs.shape[1])
-    moments = run(methods.start(method, zero, alpha), A, rhs, pinv=True)
+    moments = run(methods.start(method, zero, alpha and alpha[0, 0]), A, rhs, pinv=True)
     before, steps = next(moments), []
     basis: list[int] = []
     for i, now in zip(range(n), moments, strict=True):
@@ -73,7 +75,7 @@ def record(A: Block, y: Block | None, vector: bool, method: str, alpha: Element)
             solution = proved_solution(Problem(Rows(A, y)), x, before.rank, vector=vector)
     except NoPseudoinverseError as error:
         failure = error
-    return Recording(method, A, y, tuple(steps), before, inverse, solution, failure)
+    return Recording(method, A, y, tuple(steps), before, inverse, solution, failure, vector, alpha)
 
 
 def _step(

@@ -14,6 +14,7 @@ from exactrls.limits import MAX_FINITE_DEGREE
 from exactrls.notation.numbers import library_of
 from exactrls.notation.parser import Algebra, Meaningless
 from exactrls.notation.sums import sum_latex, sum_text
+from exactrls.pickling import Reduced, pickled
 
 
 class FiniteField(Field):
@@ -93,8 +94,14 @@ class FiniteField(Field):
         p = str(fmpz(self.p))
         return {"kind": self.kind, "p": p, "modulus": modulus, "hermitian": self.hermitian}
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.p, self.degree, self.modulus, self.hermitian)
+    def __reduce__(self) -> Reduced:
+        return pickled(
+            FiniteField,
+            p=self.p,
+            degree=self.degree,
+            modulus=self.modulus,
+            hermitian=self.hermitian,
+        )
 
 
 def _terms(coefficients: Any, power: str) -> list[tuple[fmpq, list[str]]]:

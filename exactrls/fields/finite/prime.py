@@ -10,6 +10,7 @@ from exactrls.errors import InputError, quoted
 from exactrls.fields.base import Element, Field
 from exactrls.notation.numbers import library_of
 from exactrls.notation.parser import rational_value
+from exactrls.pickling import Reduced, pickled
 
 
 class PrimeField(Field):
@@ -61,8 +62,8 @@ class PrimeField(Field):
     def describe(self) -> dict[str, Any]:
         return {"kind": self.kind, "p": str(fmpz(self.p))}
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.p,)
+    def __reduce__(self) -> Reduced:
+        return pickled(type(self), p=self.p)
 
 
 def modulus_of(value: Any) -> int | None:

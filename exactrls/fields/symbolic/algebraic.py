@@ -23,6 +23,7 @@ from exactrls.fields.symbolic.radicals import text_of
 from exactrls.fields.symbolic.tower import Tower
 from exactrls.notation.numbers import format_decimal, to_float, to_fmpq
 from exactrls.notation.sums import complex_decimal, sum_latex, sum_text
+from exactrls.pickling import Reduced, pickled
 
 
 @dataclass(frozen=True, slots=True)
@@ -186,9 +187,9 @@ class NumberField(Field):
     def describe(self) -> dict[str, Any]:
         return {"kind": self.kind, "generators": self._texts}
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> Reduced:
         extension = self.domain and self.domain.ext.as_expr()  # The domain does not pickle.
-        return _restore, (self.generators(), extension)
+        return pickled(_restore, constants=self.generators(), extension=extension)
 
 
 def _restore(constants: tuple[Expr, ...], extension: Expr | None) -> NumberField:

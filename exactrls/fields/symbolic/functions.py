@@ -34,6 +34,7 @@ from exactrls.fields.symbolic.quotients import (
 )
 from exactrls.notation.numbers import whole_scale
 from exactrls.notation.sums import sum_latex, sum_text
+from exactrls.pickling import Reduced, pickled
 
 _BARE = re.compile(r"(?!(?i:s?nan|inf|infinity|z?oo)\Z)[^\W\d]\w*")
 _USUAL = re.compile(r"[A-Za-z]+(_?[0-9]+|_[A-Za-z]+)?")
@@ -239,9 +240,12 @@ class FunctionField(Field):
             "angles": [t.name for t in self._angle_symbols],
         }
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> Reduced:
         parts = self.domain and (self.domain.dom.is_ZZ, self.domain.symbols)  # It does not pickle.
-        return _restore, (self.constants, self._symbols, self._angle_symbols, parts)
+        symbols, angles = self._symbols, self._angle_symbols
+        return pickled(
+            _restore, constants=self.constants, symbols=symbols, angles=angles, parts=parts
+        )
 
 
 def _restore(constants: NumberField, symbols: Any, angles: Any, parts: Any) -> FunctionField:

@@ -12,6 +12,7 @@ from exactrls.fields.symbolic.expressions import as_expression, fold, rational, 
 from exactrls.notation.numbers import Complex, format_decimal, to_float, to_fmpq
 from exactrls.notation.parser import Algebra
 from exactrls.notation.sums import complex_decimal, sum_latex, sum_text
+from exactrls.pickling import Reduced, pickled
 
 _QQ, _QQ_I = sympy.QQ, sympy.QQ_I
 
@@ -89,6 +90,9 @@ class GaussianRationals(Field):
 
     def describe(self) -> dict[str, Any]:
         return {"kind": self.kind}
+
+    def __reduce__(self) -> Reduced:
+        return pickled(GaussianRationals, native=self._native)
 
 
 GAUSSIAN, NATIVE_GAUSSIAN = GaussianRationals(), GaussianRationals(native=True)
