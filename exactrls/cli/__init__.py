@@ -9,11 +9,12 @@ from typing import Annotated
 import typer
 
 import exactrls
-from exactrls.cli import audit, exercise, fit, lstsq, pinv, stream, verify
+from exactrls.cli import audit, exercise, fit, lstsq, pinv, read, stream, verify
 from exactrls.cli.running import command
 
 app = typer.Typer(
     add_completion=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
@@ -29,6 +30,7 @@ app.command()(command(stream.stream))
 app.command(context_settings=_WITH_MATRIX)(command(audit.audit))
 app.command()(command(verify.verify))
 app.command()(command(exercise.exercise))
+app.command(context_settings=_WITH_MATRIX)(command(read.read))
 
 
 def _show_version(wanted: bool) -> None:

@@ -9,7 +9,6 @@ from typer import Option
 import exactrls
 from exactrls.cli import options, results
 from exactrls.cli.arguments import matrices
-from exactrls.cli.options import Form
 from exactrls.reading.sources import Dialect
 from exactrls.writing import tables
 
@@ -32,18 +31,15 @@ def audit(
     ] = None,
     plot: options.Plot = None,
     floats: options.Floats = None,
-    form: options.Format = Form.text,
+    form: options.Format = None,
     output: options.Output = None,
-    decimal: options.DecimalMark = None,
-    separator: options.Separator = None,
-    encoding: options.Encoding = None,
-    sheet: options.Sheet = None,
+    *,
+    dialect: Dialect,
 ) -> None:
     """Judge a floating-point pseudoinverse or solution. The exit status is 1 if it is wrong."""
     from exactrls.writing.figures import save_figure
 
-    results.require_form(form, results.USUAL, "audit")
-    dialect = Dialect(decimal, separator, encoding, sheet)
+    form = results.chosen_form(form, output, results.USUAL, "audit")
     settings: Any = {"rtol": rtol, "floats": floats, "precision": precision}
     # An answer may have NaN, and that makes it wrong. The audit itself refuses NaN in the problem.
     if pinv is not None and rhs is solution is None:

@@ -22,15 +22,15 @@ def exercise(
     ] = None,
     steps: options.Steps = False,
     method: options.Method = "auto",
-    form: options.Format = Form.text,
+    form: options.Format = None,
     output: options.Output = None,
 ) -> None:
     """A problem with small integer entries and a tidy answer."""
+    form = results.chosen_form(form, output, results.WORKED if steps else tuple(Form), "--steps")
     problem = exactrls.exercise(n, m, rank=rank, seed=seed)
     if seed is None:
         note(f"--seed {problem.seed} gives this exercise again")
     if steps:
-        results.require_form(form, results.WORKED, "--steps")
         results.emit_steps(
             exactrls.explain(problem.matrix, problem.rhs, method=method), form, output
         )

@@ -7,9 +7,9 @@ from typer import Argument, Option
 
 import exactrls
 from exactrls.cli import options, results
-from exactrls.cli.options import Form
 from exactrls.escaping import escape_csv
 from exactrls.matrix import unwrap
+from exactrls.reading.sources import Dialect
 from exactrls.writing import tables
 
 
@@ -30,19 +30,17 @@ def fit(
     certificate: options.CertificateFile = None,
     field: options.FieldName = None,
     method: options.Method = "auto",
-    form: options.Format = Form.text,
+    form: options.Format = None,
     digits: options.Digits = None,
     output: options.Output = None,
-    decimal: options.DecimalMark = None,
-    separator: options.Separator = None,
-    encoding: options.Encoding = None,
-    sheet: options.Sheet = None,
+    *,
+    dialect: Dialect,
 ) -> None:
     """The exact regression of one column of a table on others."""
     from exactrls.regression.report import Report
     from exactrls.writing.figures import save_figure
 
-    results.require_form(form, results.USUAL, "fit")
+    form = results.chosen_form(form, output, results.USUAL, "fit")
     result = exactrls.fit(
         table,
         target,
@@ -54,10 +52,10 @@ def fit(
         digits=digits or 20,
         field=field,
         method=method,
-        decimal=decimal,
-        separator=separator,
-        encoding=encoding,
-        sheet=sheet,
+        decimal=dialect.decimal,
+        separator=dialect.separator,
+        encoding=dialect.encoding,
+        sheet=dialect.sheet,
     )
     if certificate is not None:
         result.certificate.save(certificate)

@@ -23,21 +23,17 @@ def lstsq(
     field: options.FieldName = None,
     method: options.Method = "auto",
     floats: options.Floats = None,
-    form: options.Format = Form.text,
+    form: options.Format = None,
     digits: options.Digits = None,
     output: options.Output = None,
-    decimal: options.DecimalMark = None,
-    separator: options.Separator = None,
-    encoding: options.Encoding = None,
-    sheet: options.Sheet = None,
+    *,
+    dialect: Dialect,
 ) -> None:
     """The shortest x that brings Ax nearest to y."""
-    results.require_form(
-        form, results.WORKED if steps else results.USUAL, "--steps" if steps else "lstsq"
+    form = results.chosen_form(
+        form, output, results.WORKED if steps else results.USUAL, "--steps" if steps else "lstsq"
     )
-    A, y = matrices(
-        {"MATRIX": matrix, "RHS": rhs}, Dialect(decimal, separator, encoding, sheet), field
-    )
+    A, y = matrices({"MATRIX": matrix, "RHS": rhs}, dialect, field)
     solution = None
     if steps:
         explanation = exactrls.explain(A, y, field=field, method=method, floats=floats)
@@ -58,19 +54,15 @@ def solve(
     field: options.FieldName = None,
     method: options.Method = "auto",
     floats: options.Floats = None,
-    form: options.Format = Form.text,
+    form: options.Format = None,
     digits: options.Digits = None,
     output: options.Output = None,
-    decimal: options.DecimalMark = None,
-    separator: options.Separator = None,
-    encoding: options.Encoding = None,
-    sheet: options.Sheet = None,
+    *,
+    dialect: Dialect,
 ) -> None:
     """A solution of Ax = y in any field, or the proof that there is none."""
-    results.require_form(form, results.USUAL, "solve")
-    A, y = matrices(
-        {"MATRIX": matrix, "RHS": rhs}, Dialect(decimal, separator, encoding, sheet), field
-    )
+    form = results.chosen_form(form, output, results.USUAL, "solve")
+    A, y = matrices({"MATRIX": matrix, "RHS": rhs}, dialect, field)
     try:
         solution = exactrls.solve(A, y, field=field, method=method, floats=floats)
     except exactrls.InconsistentSystemError as error:

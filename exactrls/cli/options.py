@@ -34,14 +34,15 @@ Method = Annotated[
     str, Option(metavar="NAME", help="auto, rank-greville, orthogonal, orthonormal or greville.")
 ]
 Floats = Annotated[
-    str | None, Option(metavar="RULE", help="Read the floats of a .npy file as binary or decimal.")
+    str | None, Option(metavar="RULE", help="Read stored floats as binary, decimal or fraction.")
 ]
 Format = Annotated[
-    Form,
+    Form | None,
     Option(
         "--format",
         metavar="FORM",
-        help="text, json, csv or latex; for worked steps also markdown or html.",
+        help="text, json, csv or latex; for worked steps also markdown or html. "
+        "By default, what the extension of --output shows, or text.",
     ),
 ]
 Digits = Annotated[
@@ -64,3 +65,6 @@ Encoding = Annotated[str | None, Option(metavar="NAME", help="A table's encoding
 Sheet = Annotated[
     str | None, Option(metavar="NAME", help="A spreadsheet's sheet, by name or number.")
 ]
+
+DIALECT = {"decimal": DecimalMark, "separator": Separator, "encoding": Encoding, "sheet": Sheet}
+"""The flags that a command gets for its parameter `dialect`."""

@@ -16,19 +16,17 @@ def pinv(
     field: options.FieldName = None,
     method: options.Method = "auto",
     floats: options.Floats = None,
-    form: options.Format = Form.text,
+    form: options.Format = None,
     digits: options.Digits = None,
     output: options.Output = None,
-    decimal: options.DecimalMark = None,
-    separator: options.Separator = None,
-    encoding: options.Encoding = None,
-    sheet: options.Sheet = None,
+    *,
+    dialect: Dialect,
 ) -> None:
     """The Moore-Penrose pseudoinverse, checked against the four equations."""
-    results.require_form(
-        form, results.WORKED if steps else results.USUAL, "--steps" if steps else "pinv"
+    form = results.chosen_form(
+        form, output, results.WORKED if steps else results.USUAL, "--steps" if steps else "pinv"
     )
-    (A,) = matrices({"MATRIX": matrix}, Dialect(decimal, separator, encoding, sheet), field)
+    (A,) = matrices({"MATRIX": matrix}, dialect, field)
     inverse = None
     if steps:
         explanation = exactrls.explain(A, field=field, method=method, floats=floats)

@@ -2,23 +2,38 @@
 
 from __future__ import annotations
 
+import os
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from exactrls.cli.options import Form
-from exactrls.errors import InputError
+from exactrls.cli.running import note
+from exactrls.errors import InputError, printable
 from exactrls.files import json_text, write_atomically
 from exactrls.matrix import Matrix, Vector, unwrap
 from exactrls.writing.tables import ROUNDED
 
 USUAL = (Form.text, Form.json, Form.csv, Form.latex)
 WORKED = (Form.text, Form.latex, Form.markdown, Form.html)
+_EXTENSIONS = {f".{form}": form for form in Form} | {
+    ".tex": Form.latex,
+    ".md": Form.markdown,
+    ".htm": Form.html,
+    ".jsonl": Form.json,
+}
 
 
-def require_form(form: Form, allowed: Iterable[Form], what: str) -> None:
+def chosen_form(form: Form | None, output: str | None, allowed: Sequence[Form], what: str) -> Form:
+    """The form that was asked for, or else the one that the output's extension shows, or text."""
+    if form is None:
+        shown = _EXTENSIONS.get(os.path.splitext(output or "")[1].lower(), Form.text)
+        if shown not in allowed:
+            note(f"{what} has no {shown} form, so {printable(str(output))} gets text")
+        return shown if shown in allowed else Form.text
     if form not in allowed:
         raise InputError(f"{what} has no {form} form; choose from {', '.join(allowed)}")
+    return form
 
 
 def emit(form: Form, output: str | None, **writers: Callable[[], Any]) -> None:
@@ -37,10 +52,19 @@ def emit_steps(explanation: Any, form: Form, output: str | None) -> None:
 
 def with_remarks(lines: list[str], certificate: Any, checked: str) -> str:
     """The lines of a text result, then what it assumes and which checks it passed."""
-    rounded = [ROUNDED] if any("≈" in line for line in lines) else []
     return "\n".join(
-        [*lines, "", *certificate.assumptions, f"Checked exactly: {checked}.", *rounded]
+        [
+            *lines,
+            "",
+            *certificate.assumptions,
+            f"Checked exactly: {checked}.",
+            *rounding_remark(lines),
+        ]
     )
+
+
+def rounding_remark(lines: list[str]) -> list[str]:
+    return [ROUNDED] if any("≈" in line for line in lines) else []
 
 
 def texts(array: Matrix | Vector) -> list[Any]:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import inspect
 import os
+import re
 import sys
 import time
 import warnings
@@ -12,6 +14,7 @@ from typing import Any
 
 import typer
 
+from exactrls.cli.options import DIALECT
 from exactrls.errors import (
     CertificateError,
     ExactRLSError,
@@ -21,6 +24,7 @@ from exactrls.errors import (
     ReadingNote,
 )
 from exactrls.progress import reporting_to
+from exactrls.reading.sources import Dialect
 
 _PATIENCE = 0.5  # Seconds of work before a bar appears.
 
@@ -78,16 +82,21 @@ def note(message: str) -> None:
 def _show_warning(
     message: Warning | str, category: type[Warning], *place: Any, **more: Any
 ) -> None:
-    text = str(message)
-    if category is FloatReadingWarning:
-        text = text.replace('floats="decimal"', "--floats decimal").replace(
-            'floats="binary"', "--floats binary"
-        )
-    say("note" if category is ReadingNote else "warning", text)
+    say("note" if category is ReadingNote else "warning", with_flags(str(message)))
+
+
+def with_flags(text: str) -> str:
+    """A message of the library's, with its advice on floats as it is typed in a shell."""
+    return re.sub(r'floats="(\w+)"', r"--floats \1", text)
 
 
 def command(work: Callable[..., None]) -> Callable[..., None]:
-    """The command with our errors turned into a message and an exit status."""
+    """The command with our errors turned into a message and an exit status.
+
+    A parameter `dialect` stands for the flags that say how a file is written.
+    """
+    parameters = dict(inspect.signature(work).parameters)
+    dialect = parameters.pop("dialect", None)
 
     @wraps(work)
     def run(**options: Any) -> None:
@@ -98,6 +107,8 @@ def command(work: Callable[..., None]) -> Callable[..., None]:
                 warnings.filterwarnings("always", category=FloatReadingWarning)
                 warnings.showwarning = _show_warning
                 try:
+                    if dialect:
+                        options["dialect"] = Dialect(**{key: options.pop(key) for key in DIALECT})
                     work(**options)
                     sys.stdout.flush()
                 finally:
@@ -114,4 +125,10 @@ def command(work: Callable[..., None]) -> Callable[..., None]:
             say("error", "not enough memory" if isinstance(error, MemoryError) else error)
             raise typer.Exit(2) from None
 
+    for key, flag in DIALECT.items() if dialect else ():
+        parameters[key] = inspect.Parameter(
+            key, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=flag
+        )
+    run.__signature__ = inspect.Signature(list(parameters.values()))  # type: ignore[attr-defined]
+    run.__annotations__ = {key: parameter.annotation for key, parameter in parameters.items()}
     return run

@@ -43,19 +43,17 @@ def stream(
     ] = False,
     field: options.FieldName = None,
     method: options.Method = "auto",
-    form: options.Format = Form.text,
+    form: options.Format = None,
     digits: options.Digits = None,
     output: options.Output = None,
-    decimal: options.DecimalMark = None,
-    separator: options.Separator = None,
-    encoding: options.Encoding = None,
-    sheet: options.Sheet = None,
+    *,
+    dialect: Dialect,
 ) -> None:
     """Update the solution a row at a time, and print it after each."""
     from exactrls.reading.streams import stream_rows
 
-    results.require_form(form, results.USUAL, "stream")
-    dialect, method = Dialect(decimal, separator, encoding, sheet), checked_method(method)
+    form = results.chosen_form(form, output, results.USUAL, "stream")
+    method = checked_method(method)
     model = _resumed(state, field, method, window)
     if forget_rows and window:
         raise InputError("--window needs the rows, so it cannot go with --forget-rows")

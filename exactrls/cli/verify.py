@@ -12,11 +12,11 @@ from exactrls.errors import printable
 
 def verify(
     certificate: Annotated[str, Argument(help="A file that --certificate wrote.")],
-    form: options.Format = Form.text,
+    form: options.Format = None,
     output: options.Output = None,
 ) -> None:
     """Check every claim in a certificate. The exit status is 1 if one is false."""
-    results.require_form(form, (Form.text, Form.json), "verify")
+    form = results.chosen_form(form, output, (Form.text, Form.json), "verify")
     loaded = exactrls.load_certificate(certificate)
     claim = {"kind": loaded.kind, "rank": loaded.rank}
     try:

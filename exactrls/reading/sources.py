@@ -11,8 +11,8 @@ import stat
 import sys
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import IO
 
@@ -85,6 +85,7 @@ class Source:
         cls, path: FilePath, dialect: Dialect, letters: bool = False, wanted: str | None = None
     ) -> Source:
         """The source for a file, or for standard input if the path is "-"."""
+        path, dialect = located(path, dialect)
         label = label_of(path)
         with opened(path) as file:
             return cls(label, unpacked(_whole(file, path != "-"), label), dialect, letters, wanted)
@@ -108,7 +109,9 @@ class Source:
         if isinstance(self.content, str):
             text = self.content.lstrip("\ufeff")
         else:
-            text = decode(self.content[:], self.label, self.dialect.encoding, self.notes)
+            text = decode(
+                self.content[:], self.label, self.dialect.encoding, self.notes, self.wanted
+            )
         return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
     @cached_property
@@ -123,6 +126,17 @@ def _whole(file: IO[bytes], may_map: bool) -> bytes | mmap.mmap:
         if stat.S_ISREG(status.st_mode) and status.st_size >= _MAPPED:
             return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
     return file.read()
+
+
+def located(path: FilePath, dialect: Dialect) -> tuple[FilePath, Dialect]:
+    """FILE:NAME taken apart, unless a file has that whole name."""
+    label_of(path)
+    file, _, name = os.fspath(path).rpartition(":")
+    if not name or os.path.lexists(path) or not (file == "-" or os.path.isfile(file)):
+        return path, dialect
+    if dialect.variable not in (None, name):
+        raise InputError(f"{label_of(path)} names another variable than {quoted(dialect.variable)}")
+    return file, replace(dialect, variable=name)
 
 
 def label_of(path: FilePath) -> str:
@@ -172,15 +186,20 @@ def marked_encoding(start: bytes) -> str | None:
     return None
 
 
-def decode(data: bytes, label: str, encoding: str | None, notes: list[str]) -> str:
-    """The text. A code page can only be guessed, so it gets a note. Digits are safe in any."""
+def decode(
+    data: bytes, label: str, encoding: str | None, notes: list[str], wanted: str | None = None
+) -> str:
+    """The text. A code page can only be guessed, so it gets a note. Digits are safe in any.
+
+    A page in which the text has the `wanted` name is preferred.
+    """
     name = encoding or marked_encoding(data)
     if name is None:
         try:
             name = "utf-8"
             data.decode(name)
         except UnicodeDecodeError:
-            name = _code_page(data)
+            name = _page_with(wanted, data, _code_page(data))
             notes.append(
                 f"{label} is not UTF-8; read as {name}. If names look wrong, pass --encoding"
             )
@@ -194,6 +213,14 @@ def decode(data: bytes, label: str, encoding: str | None, notes: list[str]) -> s
         place = f"{label}, line {text[: text.index(chr(0))].count(chr(10)) + 1}"
         raise InputError(f"{place} has a NUL, so it is not text in {name}; see --encoding")
     return text
+
+
+def _page_with(wanted: str | None, data: bytes, likeliest: str) -> str:
+    for page in [likeliest, *_CODE_PAGES] if wanted else []:
+        with suppress(UnicodeError):
+            if str(wanted).casefold() in data[: 1 << 20].decode(page).casefold():
+                return page
+    return likeliest
 
 
 def _code_page(data: bytes) -> str:
