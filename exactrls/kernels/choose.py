@@ -1,10 +1,9 @@
 """Which storage serves which field."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
-from flint import fmpz, fmpz_mat
+from flint import fmpz_mat
 
 from exactrls.fields import Element, Field
 from exactrls.fields.finite.prime import PrimeField
@@ -43,20 +42,6 @@ def integer_block(field: Field, shape: Shape, values: list[int]) -> Block:
 
         return ModularBlock.from_integers(field, shape, values)
     return fast_block(field, shape, [field.convert(value) for value in values])
-
-
-def column_block(field: Rationals, columns: Sequence[tuple[list[int], int]], n: int) -> Block:
-    """The block whose columns are each n integers over a denominator."""
-    common = math.lcm(*(denominator for _, denominator in columns))
-    values: list[int] = []
-    for numerators, denominator in columns:
-        factor = common // denominator
-        values += numerators if factor == 1 else [a * factor for a in numerators]
-    if not is_large(len(values)):
-        return RationalBlock(field, fmpz_mat(len(columns), n, values), fmpz(common)).T
-    from exactrls.kernels import digits
-
-    return RationalBlock(field, digits.from_integers(values, (len(columns), n)), fmpz(common)).T
 
 
 def text_block(field: Field, shape: Shape, texts: Sequence[str]) -> Block:

@@ -119,6 +119,12 @@ def taken(digits: Digits, rows: Sequence[int] | None, columns: Sequence[int] | N
     return _trimmed(digits)
 
 
+def stacked(parts: Sequence[Digits]) -> Digits:
+    """The matrices one above the other."""
+    count = max(map(len, parts))
+    return np.concatenate([np.pad(a, [(0, count - len(a)), (0, 0), (0, 0)]) for a in parts], 1)
+
+
 def can_multiply(inner: int, shorter: int) -> bool:
     """Whether `product` is exact for this inner dimension and this many planes in one factor.
 

@@ -148,6 +148,11 @@ class RationalBlock(Block):
         blocks, common = [self, *others], self.denominator
         for block in others:
             common = common.lcm(block.denominator)
+        if any(block.in_digits and block.size >= LARGE for block in blocks):
+            from exactrls.kernels import digits
+
+            parts = [digits.scaled(b.digits, int(common // b.denominator)) for b in blocks]
+            return self._with(digits.stacked(parts), common)
         entries = [a for block in blocks for a in block._numerators_over(common).entries()]
         n = sum(block.shape[0] for block in blocks)
         return self._with(fmpz_mat(n, self.shape[1], entries), common)

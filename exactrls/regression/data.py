@@ -11,6 +11,9 @@ from fractions import Fraction
 from typing import Any
 
 from exactrls.errors import InputError, quoted
+from exactrls.fields.rational import FRACTION
+from exactrls.kernels import Block, fast_block
+from exactrls.kernels.rational import RationalBlock
 from exactrls.notation.numbers import plain
 from exactrls.notation.parser import rational_value
 from exactrls.reading.floats import FloatReader, is_float
@@ -18,9 +21,7 @@ from exactrls.reading.frames import frame_table
 from exactrls.reading.pipeline import read_table
 from exactrls.reading.sources import Dialect, Source
 from exactrls.reading.tables import numerals
-
-Column = tuple[list[int], int]
-"""Integers, and the denominator that they share."""
+from exactrls.reading.tables.decimals import decimal_column
 
 
 class Data:
@@ -30,6 +31,7 @@ class Data:
         self, source: Any, dialect: Dialect, reader: FloatReader, wanted: str | None
     ) -> None:
         self._reader = reader
+        self._plain: dict[int, bool] = {}
         self._orders: dict[int, list[Any]] = {}
         if isinstance(source, str | os.PathLike):
             self.table = read_table(Source.of_file(source, dialect, wanted=wanted))
@@ -62,48 +64,48 @@ class Data:
     def missing(self, j: int) -> list[int]:
         """The rows that have no value in column j."""
         column = self.table.columns[j]
-        short = {cell for cell in column if isinstance(cell, str) and len(cell) < 5}
+        if self._is_plain(j):
+            return []
+        short = {cell for cell in column if isinstance(cell, str) and len(cell) < 12}
         gaps = set(filter(numerals.is_missing, short))
-        return (
-            [i for i, cell in enumerate(column) if isinstance(cell, str) and cell in gaps]
-            if gaps
-            else []
-        )
+        return [i for i, cell in enumerate(column) if isinstance(cell, str) and cell in gaps]
+
+    def _is_plain(self, j: int) -> bool:
+        """Whether all of column j is plain decimals, as most are. It then needs no other look."""
+        if j not in self._plain:
+            column = self.table.columns[j]
+            self._plain[j] = set(map(type, column)) == {str} and numerals.are_plain(column)
+        return self._plain[j]
 
     def _cells(self, j: int, rows: Sequence[int]) -> list[Any]:
         column = self.table.columns[j]
         return column if len(rows) == len(column) else [column[i] for i in rows]
 
-    def numbers(self, j: int, rows: Sequence[int]) -> Column:
+    def numbers(self, j: int, rows: Sequence[int]) -> Block:
         """Column j in these rows. A word in any of its rows is refused, dropped or not."""
         if len(rows) < len(self.table.lines):
             others = set(range(len(self.table.lines))).difference(rows, self.missing(j))
             self._numbers(j, sorted(others))
         return self._numbers(j, rows)
 
-    def _numbers(self, j: int, rows: Sequence[int]) -> Column:
+    def _numbers(self, j: int, rows: Sequence[int]) -> Block:
         cells = self._cells(j, rows)
         kinds = set(map(type, cells))
-        if kinds == {float} and not self._reader.decimal and all(map(math.isfinite, cells)):
-            return self._binary(cells)
+        if kinds == {float} and self._reader.is_binary and all(map(math.isfinite, cells)):
+            import numpy
+
+            array = numpy.array(cells)[:, None]
+            self._reader.notice_array(array)
+            return RationalBlock.from_array(FRACTION, array)
         if all(issubclass(kind, str) for kind in kinds):
             cells = self.table.plain_texts(j, rows, cells)
             if numerals.are_plain(cells):
-                return numerals.scaled_decimals(cells)
+                return decimal_column(cells)
         elif texts := [k for k, cell in enumerate(cells) if isinstance(cell, str)]:
             found = self.table.plain_texts(j, [rows[k] for k in texts], [cells[k] for k in texts])
             replaced = dict(zip(texts, found, strict=True))
             cells = [replaced.get(k, cell) for k, cell in enumerate(cells)]
-        return numerals.over_one_denominator(self.table.each(j, rows, cells, self._exact))
-
-    def _binary(self, cells: list[float]) -> Column:
-        """Floats as their binary values, without making a Fraction of each."""
-        import numpy
-
-        self._reader.notice_array(numpy.array(cells)[:, None])
-        pairs = list(map(float.as_integer_ratio, cells))
-        common = max(denominator for _, denominator in pairs)
-        return [a * (common // denominator) for a, denominator in pairs], common
+        return fast_block(FRACTION, (len(rows), 1), self.table.each(j, rows, cells, self._exact))
 
     def _exact(self, cell: Any) -> int | Fraction:
         value = self._reader.read(cell) if is_float(cell) else plain(cell)

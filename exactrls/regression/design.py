@@ -7,14 +7,15 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from exactrls.errors import InputError, quoted
-from exactrls.fields.rational import Rationals
-from exactrls.kernels import Block
-from exactrls.kernels.choose import column_block
+from exactrls.fields.rational import FRACTION, Rationals
+from exactrls.kernels import Block, hstack, moved
+from exactrls.kernels.choose import integer_block, is_large
+from exactrls.kernels.rational import RationalBlock
 from exactrls.limits import check_shape
 from exactrls.notation.numbers import to_fmpq, whole_scale
 from exactrls.pickling import ByFields
 from exactrls.progress import track
-from exactrls.regression.data import Column, Data
+from exactrls.regression.data import Data
 
 
 @dataclass(frozen=True)
@@ -53,15 +54,13 @@ class Design(ByFields):
         n, m = len(rows), len(self.terms)
         if m > 2 * len(columns) + 1:  # It is far larger than the table, and so is its Gram matrix.
             check_shape(max(n, m), m, "the design matrix")
-        found: list[Column] = [([1] * n, 1)] * self.intercept
+        found = [_indicator([True] * n)] * self.intercept
         pairs = zip(self.predictors, columns, strict=True)
         for predictor, j in track(pairs, "Converting", len(columns)):
             if predictor.levels is None:
-                values, denominator = data.numbers(j, rows)
-                found.append((values, denominator))
-                found += [
-                    ([a**k for a in values], denominator**k) for k in range(2, self.degree + 1)
-                ]
+                found.append(column := data.numbers(j, rows))
+                for _ in range(1, self.degree):
+                    found.append(found[-1].weighted(column))
                 continue
             labels, known = data.labels(j, rows), set(predictor.levels)
             for i, label in zip(rows, labels, strict=True):
@@ -70,8 +69,16 @@ class Design(ByFields):
                         f"{data.table.place(i, j)}: the fit has no level {quoted(label)}"
                     )
             for level in predictor.levels[predictor.first :]:
-                found.append(([int(label == level) for label in labels], 1))
-        return column_block(self.field, found, n)
+                found.append(_indicator([label == level for label in labels]))
+        return moved(hstack(*found), self.field)
+
+
+def _indicator(truths: list[bool]) -> Block:
+    if not is_large(len(truths)):
+        return integer_block(FRACTION, (len(truths), 1), list(map(int, truths)))
+    import numpy
+
+    return RationalBlock.from_array(FRACTION, numpy.array(truths)[:, None])
 
 
 def relation(vector: Sequence[object], terms: Sequence[str]) -> str:

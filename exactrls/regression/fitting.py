@@ -16,7 +16,7 @@ from exactrls.errors import (
 )
 from exactrls.fields.lookup import named_field
 from exactrls.fields.rational import FRACTION, Rationals
-from exactrls.kernels.choose import column_block
+from exactrls.kernels import moved
 from exactrls.limits import MAX_DIGITS, MAX_FIT_DEGREE
 from exactrls.reading.cells import count_option, counted
 from exactrls.reading.floats import FloatReader
@@ -75,12 +75,11 @@ def fit(
     )
     if not design.terms:
         raise InputError("there is nothing to fit: no column is used, and there is no intercept")
-    y, *w = (data.numbers(j, rows) for j in [response, *weighting])
-    if w and min(w[0][0]) < 0:
-        i = next(i for i, weight in zip(rows, w[0][0], strict=True) if weight < 0)
-        raise InputError(f"{data.table.place(i, weighting[0])}: a weight cannot be negative")
-    blocks = (column_block(chosen, [column], len(rows)) for column in (y, *w))
-    problem = Rows(design.matrix(data, used, rows), *blocks)
+    y, *w = (moved(data.numbers(j, rows), chosen) for j in [response, *weighting])
+    for i, weight in zip(rows, w[0].entries() if w else [], strict=False):
+        if weight < 0:
+            raise InputError(f"{data.table.place(i, weighting[0])}: a weight cannot be negative")
+    problem = Rows(design.matrix(data, used, rows), y, *w)
     if problem.n_rows == 0:
         raise InputError(f"{data.table.label}: every weight is zero")
     notes = data.table.notes
