@@ -7,6 +7,7 @@ import math
 import numbers
 import re
 import sys
+import unicodedata
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
@@ -18,6 +19,8 @@ from exactrls.errors import InputError, quoted
 from exactrls.limits import MAX_EXPONENT
 
 _DECIMAL = re.compile(r"([-+]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eEdD]([-+]?[0-9]+))?")
+VULGAR = "¼½¾⅐⅑⅒⅓⅔⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"
+_MIXED = re.compile(rf"([-+]?)(?:([0-9]+) ?)?([{VULGAR}])")
 _LIBRARIES = {"dask", "flint", "galois", "gmpy2", "pandas", "polars", "scipy", "sympy"}
 _NOT_FINITE = re.compile(r"[-+]?(s?nan|inf|infinity|oo|zoo|∞)", re.IGNORECASE)
 
@@ -82,8 +85,14 @@ def parse_rational(text: str) -> int | Fraction | None:
 
     >>> parse_rational("-1.25e-1"), parse_rational("3/4"), parse_rational("1D3")
     (Fraction(-1, 8), Fraction(3, 4), 1000)
+    >>> parse_rational("-1½")
+    Fraction(-3, 2)
     """
-    top, slash, bottom = text.replace("−", "-").partition("/")
+    signed = text.replace("−", "-")
+    if not signed.isascii() and (mixed := _MIXED.fullmatch(signed.strip())):
+        part = Fraction(unicodedata.normalize("NFKD", mixed[3]).replace("⁄", "/"))
+        return (parse_integer(mixed[2] or "0") + part) * (-1 if mixed[1] == "-" else 1)
+    top, slash, bottom = signed.partition("/")
     numerator = _parse_decimal(top.strip())
     if not slash or numerator is None:
         return numerator

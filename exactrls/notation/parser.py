@@ -2,6 +2,7 @@
 
 Text becomes a tree, the tree's powers are checked for size, and an Algebra gives it a value.
 A number in front of a name or a bracket multiplies it, so `3/4i` is (3/4)·i.
+The signs of print are read too: `1½`, `2√3`, `∛2`, `t²`, `2·3`, `π`.
 """
 
 from __future__ import annotations
@@ -16,12 +17,20 @@ from typing import Any, NamedTuple
 
 from exactrls.errors import InputError, quoted
 from exactrls.limits import MAX_ARGUMENT_BITS, MAX_FIELD_DEGREE, MAX_NESTING, MAX_POWER_BITS
-from exactrls.notation.numbers import parse_rational
+from exactrls.notation.numbers import VULGAR, parse_rational
 
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_LOWERED = str.maketrans(_RAISED + "⁻", "0123456789-")
+_ROOTS = {"√": 2, "∛": 3, "∜": 4}
+_SPELLED = {"−": "-", "·": "*", "⋅": "*", "×": "*", "÷": "/", "⁄": "/", "π": "pi", "ⅈ": "I"}
+_NO_LETTERS = VULGAR + _RAISED  # To `re`, these are word characters.
 _TOKEN = re.compile(
-    r"\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?)"
-    r'|(?P<name>[^\W\d]\w*)|(?P<quoted>"(?:[^"\\]|\\.)*")|(?P<sign>\*\*|[-+*/^(),])|(?P<other>\S))'
+    rf"(?P<number>(?:[0-9]+ ?)?[{VULGAR}]|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][-+−]?[0-9]+)?)"
+    rf"|(?P<name>[^\W\d{_NO_LETTERS}][^\W{_NO_LETTERS}]*)|(?P<raised>⁻?[{_RAISED}]+)"
+    r'|(?P<quoted>"(?:[^"\\]|\\.)*"?)|(?P<sign>\*\*|[-+*/^(),−·⋅×÷⁄])|(?P<root>[√∛∜])|(?P<other>\S)'
 )
+# 1.234(5) gives an uncertainty, and 12 (40) a count with its share.
+_ANNOTATED = re.compile(r"(?<![\w.])[0-9.]+\s*\(\s*[0-9.]+\s*\)(?!\^|\*\*)")
 _DATE = re.compile(r"[0-9]+-[0-9]+([-/][0-9]+)*|[0-9]+/[0-9]+(/[0-9]+)+")
 
 
@@ -122,8 +131,10 @@ class _Parser:
     def __init__(self, text: str) -> None:
         if _DATE.fullmatch(text.strip()):  # 2024-01-05 is not 2018.
             raise Meaningless("a date or a range")
-        found = _TOKEN.finditer(text.replace("−", "-").rstrip())
-        tokens = [(str(match.lastgroup), match[0].strip()) for match in found]
+        if "(" in text and '"' not in text and _ANNOTATED.search(text):
+            raise Meaningless("a number with a remark")
+        found = _TOKEN.finditer(text)
+        tokens = [(str(match.lastgroup), _SPELLED.get(match[0], match[0])) for match in found]
         self._text, self._tokens, self._depth = text, [("end", ""), *reversed(tokens)], 0
 
     def _take(self, *signs: str) -> str | None:
@@ -151,9 +162,11 @@ class _Parser:
         while True:
             if sign := self._take("*", "/"):
                 factor = self._signed()
+                if sign == "/" and self._tokens[-1][0] == "root":
+                    raise self._refuse("could have its root above or below the line; add brackets")
                 factors.append(factor if sign == "*" else self._raised(factor, Fraction(-1)))
             elif self._after_number and (
-                self._tokens[-1][0] == "name" or self._tokens[-1] == ("sign", "(")
+                self._tokens[-1][0] in ("name", "root") or self._tokens[-1] == ("sign", "(")
             ):
                 factors.append(self._signed())
             else:
@@ -166,11 +179,20 @@ class _Parser:
         negative = False
         while sign := self._take("+", "-"):
             negative ^= sign == "-"
-        node = self._atom()
+        node = self._root() if self._tokens[-1][0] == "root" else self._atom()
+        if self._tokens[-1][0] == "raised":
+            power: Any = parse_rational(self._tokens.pop()[1].translate(_LOWERED))
+            node = self._raised(node, Fraction(power))
         if self._take("**", "^"):
             node = self._raised(node, self._exponent())
         self._depth -= 1
         return _product_of([Node("number", -1), node]) if negative else node
+
+    def _root(self) -> Node:
+        degree = _ROOTS[self._tokens.pop()[1]]
+        if degree == 3 and self._tokens[-2:] == [("sign", "-"), ("sign", "(")]:
+            raise self._refuse("could be the real root or the principal one; write -∛x or x^(1/3)")
+        return self._raised(self._atom(), Fraction(1, degree))
 
     def _exponent(self) -> Fraction:
         node = self._signed()
@@ -209,7 +231,7 @@ class _Parser:
             for argument in arguments:
                 self._require_small(argument)
             node = Node("call", text, arguments, max(argument.bits for argument in arguments))
-        elif kind == "name":
+        elif kind == "name" and (text[0].isalpha() or text[0] == "_"):
             node = Node("name", text)
         elif text == "(" and len(inside := self._bracketed()) == 1:
             node = inside[0]

@@ -6,9 +6,9 @@ from exactrls.errors import InputError
 from exactrls.notation.parser import split_outside_brackets
 
 # The second half of a padded complex number: "+2.j" in NumPy's "1. +2.j". NumPy pads only after
-# a decimal point, so "1 +2j" is two entries. MATLAB and Julia put blanks on both sides of the sign.
+# a decimal point, in a row of complex numbers. MATLAB and Julia put a blank after the sign too.
 _PADDED = re.compile(r"(?<![\w.])([0-9]+\.[0-9]*(?:e[-+][0-9]+)?) +(?=[-+][0-9]+\.[0-9e+-]*j\b)")
-_SPACED = re.compile(r"(?<=[0-9.]) +([-+]) +(?=[0-9.]+(?:[eEf][-+]?[0-9]+)?(?:[ij]|im)\b)")
+_SPACED = re.compile(r"(?<=[0-9.]) ?([-+]) (?=[0-9.]+(?:[eEf][-+]?[0-9]+)?(?:[ij]|im)\b)")
 SHORTENING = re.compile(r"\.\.\.|[…⋮⋯⋱]")
 
 
@@ -25,10 +25,20 @@ def shortened(place: str) -> InputError:
 def split_entries(text: str, place: str = "the row") -> list[str]:
     """The entries of a row that has blanks between them. A complex number stays whole.
 
-    >>> split_entries("1.0 + 2.0im  -3  1. +2.j")
-    ['1.0+2.0im', '-3', '1.+2.j']
+    >>> split_entries("1.0 + 2.0im  -3"), split_entries("1. +2.j 3.+10.j")
+    (['1.0+2.0im', '-3'], ['1.+2.j', '3.+10.j'])
     """
     if SHORTENING.search(text):
         raise shortened(place)
-    joined = _SPACED.sub(r"\1", _PADDED.sub(r"\1", " ".join(text.split())))
-    return split_outside_brackets(joined, None)
+    text = " ".join(text.split())
+    if "j" in text or "i" in text:
+        text = _SPACED.sub(r"\1", text)
+        entries = split_outside_brackets(unpadded(text), None)
+        if all(entry.endswith("j") for entry in entries):
+            return entries
+    return split_outside_brackets(text, None)
+
+
+def unpadded(text: str) -> str:
+    """The text without the blanks that NumPy puts inside complex numbers."""
+    return _PADDED.sub(r"\1", text)
