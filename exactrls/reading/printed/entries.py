@@ -22,7 +22,7 @@ def shortened(place: str) -> InputError:
     )
 
 
-def split_entries(text: str, place: str = "the row") -> list[str]:
+def split_entries(text: str, place: str = "the row", padded: bool = True) -> list[str]:
     """The entries of a row that has blanks between them. A complex number stays whole.
 
     >>> split_entries("1.0 + 2.0im  -3"), split_entries("1. +2.j 3.+10.j")
@@ -34,7 +34,7 @@ def split_entries(text: str, place: str = "the row") -> list[str]:
     if "j" in text or "i" in text:
         text = _SPACED.sub(r"\1", text)
         entries = split_outside_brackets(unpadded(text), None)
-        if all(entry.endswith("j") for entry in entries):
+        if padded and all(entry.endswith("j") for entry in entries):
             return entries
     return split_outside_brackets(text, None)
 

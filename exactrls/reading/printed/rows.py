@@ -36,7 +36,8 @@ def split_rows(source: Source, lines: list[str], bracketed: bool) -> list[list[s
     else:
         lines = [" ".join(line.split()) for line in lines]
         if separator == " " or not any(_has_comma(line, label) for line in lines):
-            rows = [_by_blanks(line, source, bracketed) for line in lines]
+            padded = bracketed and all(line.endswith("j") for line in lines)
+            rows = [_by_blanks(line, source, bracketed, padded) for line in lines]
         else:
             rows = [
                 _by_commas(line, source, f"{label}, row {i + 1}") for i, line in enumerate(lines)
@@ -53,13 +54,17 @@ def _has_comma(line: str, label: str) -> bool:
     return "," in line and len(brackets.split(line, ",", label)) > 1
 
 
-def _by_blanks(line: str, source: Source, bracketed: bool) -> list[str]:
+def _by_blanks(line: str, source: Source, bracketed: bool, padded: bool) -> list[str]:
     if source.dialect.separator == ",":
         return [line]
     if bracketed:  # As in MATLAB and Sage. In bare text, a lone dash may stand for no value.
         line = _OPERATOR.sub("\0\\1\0", line)
     has_quotes = "'" in line or '"' in line
-    entries = brackets.split(line, " ", source.label) if has_quotes else split_entries(line)
+    entries = (
+        brackets.split(line, " ", source.label)
+        if has_quotes
+        else split_entries(line, padded=padded)
+    )
     return [entry.replace("\0", " ") for entry in entries]
 
 
