@@ -59,7 +59,7 @@ def check(sources):
         "1 2;\n3 4",
         "[1 2; 3 4];",
         "A = [1 2; 3 4];",
-        "% data\nA = [1 ... % first\n 2; % then\n 3, 4]".replace(", ", " "),
+        "% data\nA = [1 ... % first\n 2; % then\n 3 4]",
         "A = [\n 1 2\n 3 4\n];",
         "[1 2\n 3 4]",
         "[1 3; 2 4]'",
@@ -103,6 +103,8 @@ def test_ways_to_write_one_matrix(check, text):
         ("[1 - 2, t + 1]", [[-1, t + 1]]),
         ("[t + 1     2]\n[    3 t - 1]", [[t + 1, 2], [3, t - 1]]),
         ("[1//2 1 + 2im; im -1]", [[HALF, 1 + 2 * I], [I, -1]]),
+        ("[1.5 -2.5j]", [[3 * HALF, -5 * I / 2]]),
+        ("[1.5 +2.j 1. +10.j]", [[3 * HALF + 2 * I, 1 + 10 * I]]),
         ("[1.5 +2.5j; 3 4]", [[3 * HALF, 5 * I / 2], [3, 4]]),
         ("[[Fraction(1, 2), (1+2j)], [True, False]]", [[HALF, 1 + 2 * I], [1, 0]]),
         ("[[1.+10.j 3. +1.j]\n [2. +2.j 4.+11.j]]", [[1 + 10 * I, 3 + I], [2 + 2 * I, 4 + 11 * I]]),
@@ -234,6 +236,12 @@ def test_our_own_results_come_back(text, field, capsys, monkeypatch):
         main()
     again = Matrix(capsys.readouterr().out)
     assert (again, again.field) == (inverse, inverse.field)
+
+
+@pytest.mark.parametrize("name", ["t²", "π", "½", "x₁"])
+def test_a_symbol_that_looks_like_a_number_stays_a_symbol(name):
+    symbol = sympy.Symbol(name)
+    assert Matrix(repr(Matrix([[symbol, 1]])), field="symbolic").tolist() == [[symbol, 1]]
 
 
 def test_rounded_values_and_remarks_get_a_note():

@@ -100,6 +100,13 @@ def rational_value(text: str, wanted: str) -> Fraction:
     return Algebra().read(text, wanted)
 
 
+def is_name(text: str) -> bool:
+    """Whether the text reads as a name, and as that very name, without quotes."""
+    token = _TOKEN.fullmatch(text)
+    is_word = token is not None and token.lastgroup == "name" and text not in _SPELLED
+    return is_word and (text[0].isalpha() or text[0] == "_")
+
+
 def names_in(text: str) -> set[str] | None:
     """The names in an expression, those of its functions included. None if it is no expression."""
 
@@ -231,7 +238,7 @@ class _Parser:
             for argument in arguments:
                 self._require_small(argument)
             node = Node("call", text, arguments, max(argument.bits for argument in arguments))
-        elif kind == "name" and (text[0].isalpha() or text[0] == "_"):
+        elif kind == "name" and is_name(text):
             node = Node("name", text)
         elif text == "(" and len(inside := self._bracketed()) == 1:
             node = inside[0]

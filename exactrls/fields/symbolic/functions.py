@@ -33,10 +33,11 @@ from exactrls.fields.symbolic.quotients import (
     limited_product,
 )
 from exactrls.notation.numbers import whole_scale
+from exactrls.notation.parser import is_name
 from exactrls.notation.sums import sum_latex, sum_text
 from exactrls.pickling import Reduced, pickled
 
-_BARE = re.compile(r"(?!(?i:s?nan|inf|infinity|z?oo)\Z)[^\W\d]\w*")
+_NOT_FINITE = re.compile("s?nan|inf|infinity|z?oo", re.IGNORECASE)
 _USUAL = re.compile(r"[A-Za-z]+(_?[0-9]+|_[A-Za-z]+)?")
 
 
@@ -263,8 +264,9 @@ def _declared(symbol: Expr) -> dict[str, bool]:
 
 
 def _name_text(symbol: Expr) -> str:
-    bare = _BARE.fullmatch(symbol.name) and symbol.name not in CONSTANTS
-    return symbol.name if bare else json.dumps(symbol.name)
+    name = symbol.name
+    bare = is_name(name) and name not in CONSTANTS and not _NOT_FINITE.fullmatch(name)
+    return name if bare else json.dumps(name)
 
 
 def _name_latex(symbol: Expr) -> str:

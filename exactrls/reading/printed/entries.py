@@ -9,6 +9,7 @@ from exactrls.notation.parser import split_outside_brackets
 # a decimal point, in a row of complex numbers. MATLAB and Julia put a blank after the sign too.
 _PADDED = re.compile(r"(?<![\w.])([0-9]+\.[0-9]*(?:e[-+][0-9]+)?) +(?=[-+][0-9]+\.[0-9e+-]*j\b)")
 _SPACED = re.compile(r"(?<=[0-9.]) ?([-+]) (?=[0-9.]+(?:[eEf][-+]?[0-9]+)?(?:[ij]|im)\b)")
+_COMPLEX = re.compile(r"\.([0-9]*(?:e[-+][0-9]+)?)( *)[-+]([0-9]+)\.[0-9e+-]*j")
 SHORTENING = re.compile(r"\.\.\.|[…⋮⋯⋱]")
 
 
@@ -37,6 +38,18 @@ def split_entries(text: str, place: str = "the row", padded: bool = True) -> lis
         if padded and all(entry.endswith("j") for entry in entries):
             return entries
     return split_outside_brackets(text, None)
+
+
+def is_padded(text: str) -> bool:
+    """Whether blanks stand where NumPy puts them, which is not so in the pair "1.5 -2.5j".
+
+    NumPy pads just enough to line up the longest decimals with the longest imaginary part.
+    """
+    found = [tuple(map(len, parts)) for parts in _COMPLEX.findall(text)]
+    if not found:
+        return False
+    decimals, blanks, digits = zip(*found, strict=True)
+    return 0 in blanks or sum(found[0]) == max(decimals) + max(digits)
 
 
 def unpadded(text: str) -> str:

@@ -4,7 +4,13 @@ import re
 
 from exactrls.errors import InputError, quoted
 from exactrls.reading.printed import brackets
-from exactrls.reading.printed.entries import SHORTENING, shortened, split_entries, unpadded
+from exactrls.reading.printed.entries import (
+    SHORTENING,
+    is_padded,
+    shortened,
+    split_entries,
+    unpadded,
+)
 from exactrls.reading.sources import Source
 
 _OPERATOR = re.compile(r"(?<=\S) (\*\*|[-+*/^·×]) (?=\S)")
@@ -34,9 +40,9 @@ def split_rows(source: Source, lines: list[str], bracketed: bool) -> list[list[s
     if separator not in (None, " ", ",") and any(separator in line for line in lines):
         rows = [brackets.split(line, re.escape(str(separator)), label) for line in lines]
     else:
+        padded = all(line.rstrip().endswith("j") for line in lines) and is_padded(" ".join(lines))
         lines = [" ".join(line.split()) for line in lines]
         if separator == " " or not any(_has_comma(line, label) for line in lines):
-            padded = bracketed and all(line.endswith("j") for line in lines)
             rows = [_by_blanks(line, source, bracketed, padded) for line in lines]
         else:
             rows = [

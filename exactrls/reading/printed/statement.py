@@ -37,14 +37,19 @@ def opening(source: Source) -> str:
 
 
 def statement(source: Source) -> Statement:
-    if comments := _COMMENT.findall(source.text):
+    if _may_have_comments(source.text) and (comments := _COMMENT.findall(source.text)):
         left_out = counted(len(comments), "comment")
         source.notes.append(f"{source.label}: left out {left_out}, from {quoted(comments[0])} on")
     return _bare(source.text)
 
 
+def _may_have_comments(text: str) -> bool:
+    """One bare line has none: in "1 2 # 3; 4 5" a comment would swallow a row."""
+    return ("%" in text or "#" in text) and any(sign in text.strip() for sign in "\n])}")
+
+
 def _bare(text: str) -> Statement:
-    if "%" in text or "#" in text:
+    if _may_have_comments(text):
         text = _COMMENT.sub("", text)
     text = text.strip().rstrip("; \t\n")
     lead = _LEAD.match(text)
