@@ -8,6 +8,9 @@ MAX_CELLS = 25_000_000
 MAX_UNPACKED_BYTES = 1 << 30
 """The size of a compressed file, once it is unpacked."""
 
+MAX_READER_BYTES, MAX_READER_SECONDS = 4 << 30, 300
+"""The memory and the time of the process that reads a spreadsheet, a .mat or a Parquet file."""
+
 MAX_EXPONENT = 100_000
 """The size of the exponent in a number such as 1e300."""
 
@@ -21,7 +24,7 @@ MAX_EXERCISE_SIDE = 100
 """The rows and the columns of an exercise."""
 
 MAX_NESTING = 50
-"""The depth of brackets in JSON and in expressions."""
+"""The depth of brackets in JSON, in Octave's files and in expressions."""
 
 MAX_MODULUS_BITS = 1 << 16
 """The size of the order of a finite field."""
@@ -49,3 +52,8 @@ def check_shape(n: int, m: int, what: str) -> None:
     if max(n, m, n * m) > MAX_CELLS:
         size = f"{n:,}×{m:,}" if max(n, m) < 10**30 else "its size"
         raise InputError(f"{what}: {size} is past the limit of {MAX_CELLS:,} entries")
+
+
+def check_unpacked(size: int, what: str) -> None:
+    if size > MAX_UNPACKED_BYTES:
+        raise InputError(f"{what} unpacks past the limit of {MAX_UNPACKED_BYTES:,} bytes")

@@ -13,8 +13,7 @@ from exactrls.errors import InputError
 from exactrls.reading.cells import Cells
 from exactrls.reading.pipeline import read_cells
 from exactrls.reading.sources import GZIP, Dialect, Source, marked_encoding, unpacked
-from exactrls.reading.stored import npy
-from exactrls.reading.stored import sheet_process as sheets
+from exactrls.reading.stored import npy, sheets
 from exactrls.reading.tables.assembly import text_layout, without_nist_preamble
 from exactrls.reading.tables.columns import Table
 from exactrls.reading.tables.layout import SAMPLE

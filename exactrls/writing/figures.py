@@ -4,20 +4,17 @@ import io
 from pathlib import Path
 from typing import Any
 
-from exactrls.errors import InputError, MissingExtraError, printable, quoted
+from exactrls.errors import InputError, printable, quoted
+from exactrls.extras import require
 from exactrls.files import FilePath, write_atomically
 
 BLUE, ORANGE, GREEN, GREY = "#0072b2", "#d55e00", "#009e73", "#777777"  # Safe for colour blindness.
 
 
 def new_figure(width: float, height: float) -> Any:
-    try:
-        from matplotlib.figure import Figure
-    except ImportError:
-        raise MissingExtraError(
-            'plots need Matplotlib: run pip install matplotlib, or pip install ".[plot]" in a '
-            "clone of exactrls"
-        ) from None
+    require("matplotlib", "plot", "plots need Matplotlib")
+    from matplotlib.figure import Figure
+
     figure: Any = Figure(figsize=(width, height), layout="constrained")
     figure._repr_png_ = lambda: _rendered(figure, "png")  # Jupyter shows it even without pyplot.
     return figure

@@ -1,7 +1,19 @@
 """Files that programs write for programs: each says what it is, and holds numbers as numbers."""
 
 from exactrls.reading.form import Form
-from exactrls.reading.stored import json_text, market, npy, sheets
+from exactrls.reading.stored import (
+    foreign,
+    json_lines,
+    json_text,
+    market,
+    mat,
+    npy,
+    npz,
+    octave,
+    parquet,
+    sheets,
+    sms,
+)
 
-BINARY_FORMS: list[Form] = [npy, sheets]
-TEXT_FORMS: list[Form] = [market, json_text]
+BINARY_FORMS: list[Form] = [npy, npz, sheets, mat, parquet, foreign]
+TEXT_FORMS: list[Form] = [market, octave, sms, json_lines, json_text]

@@ -6,18 +6,25 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from exactrls.errors import InputError, quoted
+from exactrls.errors import InputError
 from exactrls.limits import check_shape
-from exactrls.notation.numbers import Complex, parse_rational
+from exactrls.notation.numbers import Complex
 from exactrls.reading.cells import Cells, counted
 from exactrls.reading.form import Evidence
 from exactrls.reading.sources import Source
+from exactrls.reading.stored.words import number, whole
 
 _BANNER = re.compile(
-    r"%%MatrixMarket\s+matrix\s+(coordinate|array)\s+(real|double|integer|complex|pattern)"
+    r"%+\s*MatrixMarket\s+(matrix|vector)\s+(coordinate|array)"
+    r"\s+(real|double|integer|unsigned-integer|complex|pattern)"
     r"\s+(general|symmetric|skew-symmetric|hermitian)\s*",
     re.IGNORECASE,
 )
+_START = re.compile(
+    r"^[ \t\ufeff]*(?:%%MatrixMarket|%+[ \t]*MatrixMarket[ \t]+(?:matrix|vector)[ \t]+(?:coo|arr))",
+    re.IGNORECASE | re.MULTILINE,
+)
+_COMMENT = re.compile(r"(?:^|\s)[%#].*")
 _MIRRORS = {"symmetric": (1, 1), "skew-symmetric": (-1, -1), "hermitian": (1, -1)}  # Of each part.
 
 
@@ -25,25 +32,22 @@ NAME = "Matrix Market"
 
 
 def evidence(source: Source) -> Evidence:
-    return Evidence.MARK if source.head[:20].lower().startswith("%%matrixmarket") else Evidence.NONE
+    return Evidence.MARK if _START.search(source.head) else Evidence.NONE
 
 
 def parse(source: Source) -> Cells:
     """Repeated entries add up, as in SciPy."""
-    text, label = source.text, source.label
-    numbered = ((k, line) for k, line in enumerate(text.splitlines(), 1) if line.strip())
-    first, banner = next(numbered)
-    storage, kind, symmetry = _banner_words(banner, f"{label}, line {first}")
-    rows = [(k, line.split()) for k, line in numbered if not line.lstrip().startswith("%")]
+    label = source.label
+    (thing, storage, kind, symmetry), rows = _contents(source)
     if not rows:
         raise InputError(f"{label} has no line of sizes")
-    (line, sizes), indices = rows.pop(0), 2 if storage == "coordinate" else 0
-    place = f"{label}, line {line}"
-    if len(sizes) != (3 if indices else 2):
-        raise InputError(
-            f"{place}: expected {'rows, columns and entries' if indices else 'rows and columns'}"
-        )
-    n, m, *declared = (_whole(word, place) for word in sizes)
+    (line, sizes), axes = rows.pop(0), 2 if thing == "matrix" else 1
+    place, indices = f"{label}, line {line}", axes if storage == "coordinate" else 0
+    if len(sizes) != axes + bool(indices):
+        expected = "rows and columns" if axes == 2 else "the length"
+        raise InputError(f"{place}: expected {expected}{', then the entries' if indices else ''}")
+    n, m, *_ = *(whole(word, place) for word in sizes[:axes]), 1
+    declared = [whole(word, place) for word in sizes[axes:]]
     check_shape(n, m, place)
     if symmetry != "general" and n != m:
         raise InputError(f"{place}: a {symmetry} matrix must be square")
@@ -62,10 +66,11 @@ def parse(source: Source) -> Cells:
         place = f"{label}, line {line}"
         if len(words) != width:
             raise InputError(f"{place} has {counted(len(words), 'number')}, but needs {width}")
-        i, j = (_whole(word, place) - 1 for word in words[:2]) if indices else next(positions)
+        given = [whole(word, place) - 1 for word in words[:indices]]
+        i, j, *_ = *(given or next(positions)), 0
         if not (0 <= i < n and 0 <= j < m):
             raise InputError(f"{place}: ({i + 1}, {j + 1}) is outside the {n}×{m} matrix")
-        real, imag, *_ = *([_number(word, place) for word in words[indices:]] or [1]), 0
+        real, imag, *_ = *([number(word, place) for word in words[indices:]] or [1]), 0
         if symmetry != "general":
             mirrored = Complex(real * _MIRRORS[symmetry][0], imag * _MIRRORS[symmetry][1])
             if (i == j and mirrored != (real, imag)) or (i != j and (j, i) in lines):
@@ -87,12 +92,22 @@ def parse(source: Source) -> Cells:
     )
 
 
-def _banner_words(banner: str, place: str) -> tuple[str, ...]:
-    """The storage, the kind of number and the symmetry."""
-    match = _BANNER.fullmatch(banner.strip().lower())
-    if match is None or (match[1], match[2]) == ("array", "pattern"):
-        raise InputError(f"{place}: this is not a Matrix Market banner that we know")
-    return match.groups()
+def _contents(source: Source) -> tuple[tuple[str, ...], list[tuple[int, list[str]]]]:
+    """The four words of the banner, and the words of each line that is no comment."""
+    banner, rows = None, []
+    for k, line in enumerate(source.text.split("\n"), 1):
+        if "%" in line and _START.match(line):
+            place = f"{source.label}, line {k}"
+            if banner or rows:
+                raise InputError(f"{place}: a Matrix Market banner must begin the file")
+            banner = _BANNER.fullmatch(line.strip("\ufeff \t").lower())
+            if banner is None or (banner[2], banner[3]) == ("array", "pattern"):
+                raise InputError(f"{place}: this is not a Matrix Market banner that we know")
+        elif words := _COMMENT.sub("", line).split():
+            rows.append((k, words))
+    if banner is None:
+        raise InputError(f"{source.label} has no Matrix Market banner")
+    return banner.groups(), rows
 
 
 def _positions(n: int, m: int, below: int | None) -> Iterator[tuple[int, int]]:
@@ -104,19 +119,3 @@ def _sum(earlier: Complex | None, value: Complex) -> Complex:
     return (
         value if earlier is None else Complex(earlier.real + value.real, earlier.imag + value.imag)
     )
-
-
-def _whole(word: str, place: str) -> int:
-    if not re.fullmatch("[0-9]{1,30}", word):
-        raise InputError(f"{place}: {quoted(word)} is not a size or an index")
-    return int(word)
-
-
-def _number(word: str, place: str) -> Any:
-    try:
-        value = parse_rational(word)
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
-    if value is None:
-        raise InputError(f"{place}: {quoted(word)} is not a number")
-    return value

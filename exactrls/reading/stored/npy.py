@@ -2,8 +2,9 @@
 
 import io
 import math
+import mmap
 import warnings
-from typing import Any
+from typing import Any, NamedTuple
 
 from exactrls.errors import InputError, printable
 from exactrls.limits import check_shape
@@ -12,10 +13,16 @@ from exactrls.reading.cells import Cells
 from exactrls.reading.form import Evidence
 from exactrls.reading.sources import Source
 
-SIGNATURE = b"\x93NUMPY"
-
-
 NAME = ".npy"
+SIGNATURE = b"\x93NUMPY"
+HEADER_BYTES = 1 << 14  # NumPy refuses a header of over 10,000.
+
+
+class Header(NamedTuple):
+    shape: tuple[int, ...]
+    by_columns: bool
+    dtype: Any
+    start: int
 
 
 def evidence(source: Source) -> Evidence:
@@ -23,10 +30,19 @@ def evidence(source: Source) -> Evidence:
 
 
 def parse(source: Source) -> Cells:
-    """The array, on the source's own memory."""
+    label = source.label
+    shape, _, dtype, _ = header_of(source.data, label)
+    if dtype.kind not in "biufcU":
+        raise InputError(f"{label} holds {printable(str(dtype))}, not numbers")
+    if len(shape) not in (1, 2):
+        raise InputError(f"{label} must have 1 or 2 dimensions, not {len(shape)}")
+    return array_cells(array_in(source.data, label), label)
+
+
+def header_of(data: bytes | mmap.mmap, label: str) -> Header:
     import numpy as np
 
-    file, label = io.BytesIO(source.data[: 1 << 17]), source.label
+    file = io.BytesIO(data[:HEADER_BYTES])
     try:
         with warnings.catch_warnings(action="ignore"):
             version = np.lib.format.read_magic(file)
@@ -34,15 +50,24 @@ def parse(source: Source) -> Cells:
             shape, by_columns, dtype = read(file)
     except Exception as error:  # NumPy's header parser raises many kinds.
         raise InputError(f"{label}: the .npy header is damaged ({printable(str(error))})") from None
-    if dtype.kind not in "biufcU" or dtype.itemsize == 0:
-        raise InputError(f"{label} holds {printable(str(dtype))}, not numbers")
-    if len(shape) not in (1, 2):
-        raise InputError(f"{label} must have 1 or 2 dimensions, not {len(shape)}")
-    start, count = file.tell(), math.prod(shape)
-    if min(shape) <= 0:
-        check_shape(shape[0], (*shape, 1)[1], label)
-    if len(source.data) - start < count * dtype.itemsize:
+    return Header(tuple(map(int, shape)), by_columns, dtype, file.tell())
+
+
+def array_in(data: bytes | mmap.mmap, label: str) -> Any:
+    """The array, on the memory of the data."""
+    import numpy as np
+
+    shape, by_columns, dtype, start = header_of(data, label)
+    if dtype.kind not in "biufcSU" or dtype.itemsize == 0 or len(shape) > 3:
+        raise InputError(f"{label} holds {printable(str(dtype))}, not numbers in a matrix")
+    if min(shape, default=1) <= 0:
+        check_shape(min(shape), math.prod(size or 1 for size in shape), label)
+    count = math.prod(shape)
+    if len(data) - start < count * dtype.itemsize:
         raise InputError(f"{label} is shorter than its header declares")
+    if dtype.kind == "U":
+        codes = np.frombuffer(data, dtype.byteorder + "u4", count * dtype.itemsize // 4, start)
+        if (codes > 0x10FFFF).any():
+            raise InputError(f"{label} holds text that is not Unicode")
     order: Any = "F" if by_columns else "C"
-    array = np.frombuffer(source.data, dtype, count, start).reshape(shape, order=order)
-    return array_cells(array, label)
+    return np.frombuffer(data, dtype, count, start).reshape(shape, order=order)
