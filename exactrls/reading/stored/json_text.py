@@ -51,11 +51,11 @@ def parse(source: Source) -> Cells | Table:
     match document:
         case {"x": None, "witness": list()}:
             raise InputError(f"{label} holds no solution, only a witness that there is none")
-        case {"x": list(), "rank": Stored()} if {"rss", "n_rows", "field"} & set(document):
+        case {"x": list(), "field": {"kind": _}} | {"x": list(), "rank": str(), "n_rows": str()}:
             return _answer(document, "x", source)
-        case {"pinv": [] | [list(), *_]}:
+        case {"pinv": [] | [list(), *_]} | {"pinv": list(), "field": {"kind": _}}:
             return _answer(document, "pinv", source)
-        case {"matrix": [] | [list(), *_]}:
+        case {"matrix": [] | [list(), *_]} | {"matrix": list(), "field": {"kind": _}}:
             return _answer(document, "matrix", source)
         case {"schema": {"fields": list()} as schema, "data": [*rows]} if _all(rows, dict):
             _leave_out(set(document) - {"schema", "data"}, source)

@@ -12,7 +12,7 @@ from exactrls.notation.numbers import Complex
 from exactrls.reading.cells import Cells, counted
 from exactrls.reading.form import Evidence
 from exactrls.reading.sources import Source
-from exactrls.reading.stored.words import number, whole
+from exactrls.reading.stored.words import Line, number, whole
 
 _BANNER = re.compile(
     r"%+\s*MatrixMarket\s+(matrix|vector)\s+(coordinate|array)"
@@ -67,7 +67,7 @@ def parse(source: Source) -> Cells:
         if len(words) != width:
             raise InputError(f"{place} has {counted(len(words), 'number')}, but needs {width}")
         given = [whole(word, place) - 1 for word in words[:indices]]
-        i, j, *_ = *(given or next(positions)), 0
+        i, j = (*given, 0)[:2] if indices else next(positions)
         if not (0 <= i < n and 0 <= j < m):
             raise InputError(f"{place}: ({i + 1}, {j + 1}) is outside the {n}×{m} matrix")
         real, imag, *_ = *([number(word, place) for word in words[indices:]] or [1]), 0
@@ -92,9 +92,10 @@ def parse(source: Source) -> Cells:
     )
 
 
-def _contents(source: Source) -> tuple[tuple[str, ...], list[tuple[int, list[str]]]]:
+def _contents(source: Source) -> tuple[tuple[str, ...], list[Line]]:
     """The four words of the banner, and the words of each line that is no comment."""
-    banner, rows = None, []
+    banner = None
+    rows: list[Line] = []
     for k, line in enumerate(source.text.split("\n"), 1):
         if "%" in line and _START.match(line):
             place = f"{source.label}, line {k}"

@@ -57,7 +57,7 @@ def _part(group: Any, name: str, place: str) -> Any:
     if not _is_inside(group, name):
         raise InputError(f"{place} holds a link to other data, which is not followed")
     dataset = group[name]
-    m, n, *_ = *dataset.shape, 1, 1
+    m, n = [*dataset.shape, 1, 1][:2]
     check_shape(n, m, place)
     check_unpacked(dataset.nbytes, place)
     is_complex = dataset.dtype.names == ("real", "imag")

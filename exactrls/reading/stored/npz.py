@@ -104,7 +104,7 @@ def _from_diagonals(n: int, m: int, offsets: Any, diagonals: Any, label: str) ->
     import numpy as np
 
     sparse.expect(diagonals.shape[:-1] == offsets.shape, label, "its offsets do not fit")
-    check_shape(*diagonals.shape, label)
+    check_shape(len(offsets), diagonals.shape[1], label)
     k, j = np.nonzero(diagonals[:, :m])
     i = j - offsets[k]
     inside = (i >= 0) & (i < n)
