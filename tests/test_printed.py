@@ -13,7 +13,7 @@ from sympy import I, Rational, sqrt
 import exactrls
 from exactrls import InputError, Matrix
 from exactrls.cli import main
-from exactrls.reading import read
+from exactrls.reading import printed, read
 from exactrls.reading.pipeline import read_cells
 from exactrls.reading.sources import Dialect, Source
 
@@ -96,6 +96,8 @@ def test_ways_to_write_one_matrix(check, text):
         ("(1, 2, 3)", [[1, 2, 3]]),
         ("c(1, 2)", [[1, 2]]),
         ("Matrix([1, 2])", [[1], [2]]),
+        ("1,2,3;\n4,5,6", [[1, 2, 3], [4, 5, 6]]),
+        ("[1 // 2 2;\nim 3]", [[HALF, 2], [I, 3]]),
         ("1 2; 3 4\n5 6", [*SQUARE, [5, 6]]),
         ("1 ½; -1½ ⅓", [[1, HALF], [-3 * HALF, Rational(1, 3)]]),
         ("1 √2; 2√3 √(2)/2", [[1, sqrt(2)], [2 * sqrt(3), sqrt(2) / 2]]),
@@ -156,6 +158,15 @@ def test_refusals(sources, text, cause):
     for source in sources(text):
         with pytest.raises(InputError, match=cause):
             entries(source)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["[kg],x\n1,2", "[1,2],5\n[3,4],7", "1 000;2 000\n3 000;4 000", "1;;2", "1,5;2", "(1+2j) (3j)"],
+)
+def test_tables_are_left_to_their_own_form(text):
+    source = Source("a.csv", text.encode())
+    assert not any(form.evidence(source) for form in printed.FORMS)
 
 
 def test_one_line_with_semicolons():
@@ -229,8 +240,8 @@ def test_a_wrapped_vector_is_one_row_or_is_refused(check):
 )
 def test_our_own_results_come_back(text, field, capsys, monkeypatch):
     inverse = exactrls.pinv(text, field=field)
-    for printed in (repr(inverse), inverse.to_latex(), inverse._repr_latex_()):
-        assert Matrix(printed, field=field) == inverse
+    for written in (repr(inverse), inverse.to_latex(), inverse._repr_latex_()):
+        assert Matrix(written, field=field) == inverse
     monkeypatch.setattr(sys, "argv", ["exactrls", "pinv", text, "--field", field])
     with pytest.raises(SystemExit):
         main()

@@ -17,6 +17,7 @@ NAME = "typed text"
 _DECIMAL_COMMA = re.compile(r"[-+]?[0-9]+(,[0-9]+)?([eE][-+]?[0-9]+)?")
 _ONE_CELL = re.compile(r"[-+]?([0-9]{1,3}( [0-9]{3})+([.,][0-9]+)?|[0-9]+ [0-9]+/[0-9]+)")
 _WORD = re.compile(r"(?<![\w.])(?!sqrt|cbrt|[ijI]\b)[^\W\d¼-¾⅐-⅞]|[\":%$€£]")
+_NEXT_CELL = re.compile(r'[ \t]*[,;|]?[ \t]*[-+]?[0-9"]|[,|\t]')
 _NUMPY_WIDTH = 75
 _SHORT_LINE = 15  # No one sets NumPy's lines as narrow as this.
 
@@ -36,27 +37,35 @@ def _is_one_group(start: str) -> bool:
         end = next(brackets.groups(start, "")).end
     except InputError as error:
         return "no partner" not in str(error)
-    if start[0] == "(":
+    if start[0] == "(" or end == len(start):
         return end == len(start)
-    return end == len(start) or re.search(r"[0-9][ ,;\n]+[-+.0-9]", start[:end]) is not None
+    has_numbers = re.search(r"[0-9][ ,;\n]+[-+.0-9]", start[:end])
+    return has_numbers is not None and not _NEXT_CELL.match(start, end)
 
 
 def _ends_rows(source: Source, start: str) -> bool:
     """Whether the semicolons in bare text are ours, and not a table's."""
-    lines = [line.strip() for line in start.split("\n") if line.strip()]
-    parts = [part.strip() for line in lines for part in line.split(";") if part.strip()]
-    separator = source.dialect.separator
-    if separator == ";" or not parts or (_WORD.search(start) and not source.letters):
+    lines = [line.strip().rstrip(";") for line in start.split("\n") if line.strip()]
+    parts = [part.strip() for line in lines for part in line.split(";")]
+    separator, inner = source.dialect.separator, {line.count(";") for line in lines}
+    if separator == ";" or len(parts) < 2 or not all(parts):
         return False
-    if len(lines) == 1 and (separator or source.dialect.decimal != ","):
+    if _WORD.search(start) and not source.letters:
+        return False
+    if separator in (",", " "):
         return True
-    counts = {line.rstrip(";").count(";") for line in lines}
-    if len(counts) == 1 and counts != {0} and any(map(_ONE_CELL.fullmatch, parts)):
+    is_grid = len(lines) > 1 and len(inner) == 1 and inner != {0}
+    if is_grid and any(map(_ONE_CELL.fullmatch, parts)):
         return False
     if all(len(part.split()) > 1 for part in parts[: max(2, len(parts) - 1)]):
         return True
-    uneven = len(counts) > 1 and all("," in part for part in parts)
-    return source.typed and (counts == {0} or uneven)
+    commas = {part.count(",") for part in parts}
+    if is_grid or len(commas) > 1 or separator or source.dialect.decimal == ",":
+        return False
+    if len(lines) == 1:
+        return all(len(part.split()) == 1 for part in parts)
+    # In a file, "1,5;" on each line is a column with decimal commas.
+    return min(commas) > 1 or (source.typed and (inner == {0} or commas == {1}))
 
 
 def parse(source: Source) -> Cells:

@@ -30,7 +30,7 @@ def _is_tuples(start: str, typed: bool) -> bool:
     if not _TUPLES.match(start):
         return False
     doubled = start[1:].lstrip().startswith("(")
-    return doubled or (typed and re.search(r"\)\s*[,;\n]\s*\(", start) is not None)
+    return doubled or (typed and re.search(r"\)\s*[,;]\s*\(", start) is not None)
 
 
 def parse(source: Source) -> Cells:

@@ -13,7 +13,7 @@ from exactrls.reading.printed.entries import (
 )
 from exactrls.reading.sources import Source
 
-_OPERATOR = re.compile(r"(?<=\S) (\*\*|[-+*/^·×]) (?=\S)")
+_OPERATOR = re.compile(r"(?<=\S) (\*\*|//|[-+*/^·×]) (?=\S)")
 _SECOND_ENTRY = re.compile(r"(?<=[\w.)]) (?=[-+−][^ ]|[0-9.])")
 _PLAIN = re.compile(r"[-+0-9.eE/,\s]*")
 _TEXT = re.compile(r"'([^']*)'|\"([-+.(0-9][^\"]*)\"")
@@ -22,9 +22,10 @@ _SCALAR = re.compile(
     r"\(([^(),]*)\)"
 )
 _RATIO = re.compile(r"\b(?:\w+\.)?(?:Fraction|Rational|mpq|fmpq)\(([^(),]*)(?:,([^(),]*))?\)")
+_WHOLE_PAIR = re.compile(r"\((-?[0-9]+), ?([0-9]+)\)")
 _TRUTH = re.compile(r"(?:np\.)?(?:(True|true|TRUE)|False|false|FALSE)_?")
 _JULIA = [
-    (re.compile(r"(?<=[0-9])//(?=[0-9]+(?![0-9]|im))"), "/"),
+    (re.compile(r"(?<=[0-9]) ?// ?(?=[0-9]+(?![0-9]|im))"), "/"),
     (re.compile(r"(?<=[0-9*])im\b"), "I"),
     (re.compile(r"(\.[0-9]+)f(?=-?[0-9])"), r"\1e"),
 ]
@@ -97,6 +98,10 @@ def _respelled(entry: str, letters: bool) -> str:
         return "1" if truth[1] else "0"
     if "'" in entry or not letters or _TEXT.fullmatch(entry):
         entry = _TEXT.sub(lambda text: text[1] or text[2] or "", entry)
+    if (ratio := _RATIO.fullmatch(entry)) and (pair := _WHOLE_PAIR.search(ratio[0])):
+        return f"{pair[1]}/{pair[2]}"
+    if scalar := _SCALAR.fullmatch(entry):
+        return scalar[1]
     if "(" in entry:
         entry = _SCALAR.sub(r"(\1)", entry)
         entry = _RATIO.sub(lambda ratio: f"(({ratio[1]})/({ratio[2] or 1}))", entry)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 from exactrls.errors import InputError, quoted
@@ -33,7 +34,12 @@ class Statement(NamedTuple):
 
 def opening(source: Source) -> str:
     """The start of the matrix, past any comments and its name. It is enough for `evidence`."""
-    return _bare(source.head).body
+    return _opening(source.head)
+
+
+@lru_cache(1)  # Each form asks in its turn.
+def _opening(head: str) -> str:
+    return _bare(head).body
 
 
 def statement(source: Source) -> Statement:
