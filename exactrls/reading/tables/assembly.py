@@ -2,65 +2,105 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain
 
-from exactrls.errors import InputError, quoted
 from exactrls.progress import track
-from exactrls.reading.cells import counted
-from exactrls.reading.sources import Dialect, Source
+from exactrls.reading.sources import Source
+from exactrls.reading.tables.body import Body
 from exactrls.reading.tables.columns import Table
 from exactrls.reading.tables.layout import SAMPLE, Layout, find_layout
-from exactrls.reading.tables.splitting import Row, find_separator, realigned, split_rows
+from exactrls.reading.tables.numerals import NO_VALUE
+from exactrls.reading.tables.separators import HINT, find_cut
+from exactrls.reading.tables.splitting import Row, Splitter, first_rows
 
-_RUN = 256  # Rows turned into columns at once. So few die young, which spares the collector.
+NIST = "NIST/ITL StRD"
+_RUN = 1000  # The lines that are turned into columns at once.
 
 
 def grid_table(rows: list[Row], source: Source, unit: str = "line") -> Table:
     """The table in rows that another form has already cut into cells."""
-    layout = find_layout(rows[:SAMPLE], source.label, None, source.letters, source.wanted)
-    table = tabulated(rows[layout.start :], layout, source.label, len(rows), layout.notes)
-    table.decimal, table.unit = source.dialect.decimal, unit
+    notes: list[str] = []
+    layout = find_layout(rows[:SAMPLE], source, None, notes)
+    body = Body(layout, source.label, source.letters, notes)
+    data = [found for row in rows for found in body.take(row)]
+    body.finish()
+    table = _table(source, layout, _turned(data, layout.width), [row.line for row in data], notes)
+    table.unit = unit
+    for j, column in enumerate(table.columns):
+        if NO_VALUE in column:
+            notes.append(f"{source.label}: {table.column_name(j)} has formulas with no stored value")
     return table
 
 
-def text_table(
-    text: str, label: str, dialect: Dialect, notes: list[str], *, letters: bool, wanted: str | None
-) -> Table:
-    lines = without_nist_preamble(text.replace("\r\n", "\n").replace("\r", "\n").split("\n"))
-    separator = find_separator(lines[:SAMPLE], dialect, letters)
-    rows: Iterator[Row] = split_rows(lines, separator, label)
-    if separator == " " and not letters:
-        rows = iter(realigned(list(rows), lines))
-    head = list(islice(rows, SAMPLE))
-    layout = text_layout(head, label, separator, dialect, letters, wanted)
-    body = chain(head[layout.start :], rows)
-    table = tabulated(body, layout, label, len(lines), notes + layout.notes)
-    table.decimal, table.separator = dialect.decimal, separator
-    return table
+class TextTable:
+    """A table in lines of text, laid out by its `head`. The `rest` is read as it is asked for."""
+
+    def __init__(self, source: Source, head: list[str], rest: Iterable[str] = ()) -> None:
+        head = _without_nist_preamble(head)
+        self._source, self._cut, self._length = source, find_cut(head, source), len(head)
+        if HINT.fullmatch(head[0]):
+            head = ["", *head[1:]]
+        self._splitter = Splitter(chain(head, rest), self._cut, source.label)
+        self.notes = self._splitter.notes
+        self._first = first_rows(head, self._cut, SAMPLE)
+        if len(self._first) < 2:  # If a fault cut the sample short, that is what to report.
+            list(Splitter(head, self._cut, source.label))
+        self._layout = find_layout(self._first, source, self._cut, self.notes)
+        self._body = Body(self._layout, source.label, source.letters, self.notes)
+
+    def whole(self) -> Table:
+        columns: list[list[str]] = [[] for _ in range(self._layout.width)]
+        lines: list[int] = []
+        for numbers, run in track(self._runs(), "Reading", self._length // _RUN + 1):
+            lines += numbers
+            for column, cells in zip(columns, run, strict=True):
+                column += cells
+        self._body.finish()
+        table = _table(self._source, self._layout, columns, lines, self.notes)
+        table.separator = self._cut.separator
+        return table
+
+    def sample(self) -> Table:
+        """The first rows that are whole, with every column, to choose the columns by."""
+        layout, source = self._layout, self._source
+        rows = [
+            row._replace(cells=row.cells[: layout.width])
+            for row in self._first
+            if row.line >= layout.start and len(row.cells) >= layout.width
+            if not layout.is_comment(row)
+        ]
+        columns, lines = _turned(rows, layout.width), [row.line for row in rows]
+        decimal, separator = source.dialect.decimal, self._cut.separator
+        return Table(source.label, layout.names, columns, lines, self.notes, decimal, separator)
+
+    def rows(self) -> Iterator[Row]:
+        """Each row of data as soon as its line has come. A bad line raises in its turn."""
+        for row in self._splitter:
+            yield from self._body.take(row)
+        self._body.finish()
+
+    def _runs(self) -> Iterator[tuple[Sequence[int], list[list[str]]]]:
+        """Line numbers and columns, run by run. Most runs need no look at each row."""
+        splitter, layout = self._splitter, self._layout
+        while run := splitter.ahead(_RUN):
+            first, end = splitter.line + 1, splitter.line + len(run)
+            columns = splitter.columns(run, layout.width) if first > layout.start else None
+            if columns is not None and self._body.take_all(columns):
+                splitter.pass_over(columns)
+                yield range(first, end + 1), columns
+                continue
+            rows: list[Row] = []
+            for row in splitter:
+                rows += self._body.take(row)
+                if splitter.line >= end or row.line == layout.start:
+                    break
+            yield [row.line for row in rows], _turned(rows, layout.width)
 
 
-def text_layout(
-    head: list[Row], label: str, separator: str, dialect: Dialect, letters: bool, wanted: str | None
-) -> Layout:
-    layout = find_layout(head, label, separator, letters, wanted)
-    if separator != "," or dialect.separator or dialect.decimal or layout.start == 0:
-        return layout
-    name, *others = head[layout.start - 1].cells
-    pairs = [",".join(row.cells) for row in head[layout.start :]]
-    split_in_two = all(re.fullmatch("-?[0-9]+,[0-9]+", pair) for pair in pairs)
-    if split_in_two and not others and re.fullmatch(r"\w\S*", name):
-        raise InputError(
-            f"{label}, line {head[layout.start].line}: under a single name, {quoted(pairs[0])} "
-            "could be one number or two; pass --decimal comma or --separator comma"
-        )
-    return layout
-
-
-def without_nist_preamble(lines: list[str]) -> list[str]:
+def _without_nist_preamble(lines: list[str]) -> list[str]:
     """In NIST's reference files, the last line that begins with "Data:" names the columns."""
-    if not any(line.startswith("NIST/ITL StRD") for line in lines[:3]):
+    if not any(line.startswith(NIST) for line in lines[:3]):
         return lines
     last = max((i for i, line in enumerate(lines) if line.startswith("Data:")), default=None)
     return (
@@ -68,35 +108,19 @@ def without_nist_preamble(lines: list[str]) -> list[str]:
     )
 
 
-def tabulated(
-    rows: Iterable[Row], layout: Layout, label: str, count: int, notes: list[str]
+def _turned(rows: list[Row], width: int) -> list[list[str]]:
+    return [[row.cells[j] for row in rows] for j in range(width)]
+
+
+def _table(
+    source: Source, layout: Layout, columns: list[list[str]], lines: list[int], notes: list[str]
 ) -> Table:
-    """The table for the rows of data, of which there are about `count`."""
-    columns: list[list[str]] = [[] for _ in range(layout.width)]
-    lines: list[int] = []
-    rows, comments = iter(rows), 0
-    runs = iter(lambda: list(islice(rows, _RUN)), [])
-    for run in track(runs, "Reading", count // _RUN + 1):
-        if layout.width == 1 or any(len(row.cells) != layout.width for row in run):
-            fitted = [Row(row.line, cells) for row in run if (cells := layout.fitted(row, label))]
-            run, comments = fitted, comments + len(run) - len(fitted)
-        lines += [row.line for row in run]
-        turned = zip(*(row.cells for row in run), strict=True)
-        for column, more in zip(columns, turned, strict=False):
-            column += more
-    if comments:
-        notes = [*notes, f"{label}: skipped {counted(comments, 'comment line')} among the rows"]
-    names = layout.names
-    kept = [
-        j
-        for j, column in enumerate(columns)
-        if any(column) or (names and names[j]) or _inside(j, columns, names)
-    ]
-    return Table(
-        label, names and [names[j] for j in kept], [columns[j] for j in kept], lines, notes
-    )
+    names, kept = layout.names, filled_columns(columns, layout.names)
+    names, columns = names and [names[j] for j in kept], [columns[j] for j in kept]
+    return Table(source.label, names, columns, lines, notes, source.dialect.decimal)
 
 
-def _inside(j: int, columns: Sequence[list[str]], names: list[str] | None) -> bool:
-    """Whether an empty column is a gap in a bare matrix, and not just a margin or a spacer."""
-    return names is None and any(map(any, columns[:j])) and any(map(any, columns[j + 1 :]))
+def filled_columns(columns: Sequence[list[str]], names: list[str] | None) -> list[int]:
+    """All but margins and spacers. In a bare matrix, an empty column between others is a gap."""
+    filled = [j for j, column in enumerate(columns) if any(column) or (names and names[j])]
+    return filled if names or not filled else list(range(filled[0], filled[-1] + 1))

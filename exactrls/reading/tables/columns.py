@@ -9,7 +9,7 @@ from typing import Any
 
 from exactrls.errors import InputError, quoted
 from exactrls.reading.cells import Cells
-from exactrls.reading.tables import numerals
+from exactrls.reading.tables import labels, numerals
 
 
 @dataclass
@@ -54,20 +54,57 @@ class Table:
 
     def is_text(self, j: int) -> bool:
         """Whether most of the column is words. If half is numbers, the words in it are mistakes."""
+        cells = self._sample(j)
+        texts = [cell for cell in cells if isinstance(cell, str)]
+        if numerals.are_plain(texts):
+            return False
+        words = sum(not numerals.is_number(cell) for cell in texts)
+        return 2 * words > len(cells) or self._holds_seasons(j)
+
+    def _sample(self, j: int) -> list[Any]:
+        """Cells from all over the column, but for those that say nothing of its kind."""
         column = self.columns[j]
-        sample = column[:: max(1, len(column) // 1000)]
-        cells = [a for a in sample if not isinstance(a, str) or not numerals.is_missing(a)]
-        numbers = sum(not isinstance(a, str) or a == "I" or numerals.is_number(a) for a in cells)
-        return 2 * numbers < len(cells)
+        return [
+            cell
+            for cell in column[:: max(1, len(column) // 1000)]
+            if not isinstance(cell, str) or not (numerals.is_missing(cell) or cell in numerals.UNITS)
+        ]
+
+    def _holds_seasons(self, j: int) -> bool:
+        cells = self._sample(j)
+        enough = len(cells) > (0 if self.names else 1)
+        return enough and all(isinstance(cell, str) and labels.is_season(cell) for cell in cells)
+
+    def missing(self, j: int) -> list[int]:
+        """The rows that have no value in column j."""
+        texts = self._texts(j)
+        gaps = set() if numerals.are_plain(texts) else set(filter(numerals.is_missing, set(texts)))
+        if not gaps:
+            return []
+        return [i for i, cell in enumerate(self.columns[j]) if isinstance(cell, str) and cell in gaps]
 
     def plain_texts(self, j: int, rows: Sequence[int], cells: list[str]) -> list[str]:
         """These cells of column j, with no thousands separators and with decimal points."""
         if numerals.are_plain(cells) and self._mark_is_point(j):
             return cells
+        if self._holds_seasons(j):
+            raise InputError(
+                f"{self.label}: {self.column_name(j)} holds seasons such as "
+                f"{quoted(self._sample(j)[0])}; if they are fractions, put each in brackets"
+            )
+        if self.names and (pair := labels.doubtful_fraction(cells)):
+            self._note(f"{self.label}, {self.column_name(j)}: read {quoted(pair)} as a fraction")
         return self.each(j, rows, cells, partial(numerals.plain_text, mark=self._mark(j)))
 
+    def _note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
     def _texts(self, j: int) -> list[str]:
-        return [cell for cell in self.columns[j] if isinstance(cell, str)]
+        column = self.columns[j]
+        if set(map(type, column)) == {str}:
+            return column
+        return [cell for cell in column if isinstance(cell, str)]
 
     def _mark_is_point(self, j: int) -> bool:
         if self.decimal is None and self.separator != ";" and not self._has_commas:
@@ -93,52 +130,76 @@ class Table:
             ((mark, cell),) = elsewhere.items()
             if doubtful is not None and mark not in doubtful:
                 reading = numerals.plain_text(doubtful, mark)
-                note = (
+                self._note(
                     f"{self.label}, {self.column_name(j)}: read {quoted(doubtful)} as {reading}, "
                     f"to agree with {quoted(cell)}. If that is wrong, pass --decimal"
                 )
-                if note not in self.notes:
-                    self.notes.append(note)
             return mark
         # 1.234 is a decimal, except where semicolons and whole numbers beside it suggest thousands.
         suspect = self.separator == ";" and any(cell.lstrip("-").isdigit() for cell in cells)
         return None if doubtful and (elsewhere or suspect or any("," in c for c in cells)) else "."
 
     def matrix_columns(self, letters: bool) -> list[int]:
-        """The columns that make a matrix. Row names and named text columns get a note instead."""
+        """The columns that make a matrix. Row names, and named text or nothing, get a note."""
         kept = []
         for j, column in enumerate(self.columns):
-            labels = j == 0 and len(column) > 1 and not any(map(numerals.is_number, column[:1000]))
-            text = not letters and (self.names is not None or labels) and self.is_text(j)
+            named = self.names is not None
+            text = not letters and (named or self._has_row_labels(j)) and self.is_text(j)
             if self.is_row_names(j) or text:
                 self.leave_out(j)
+            elif named and column and all(isinstance(cell, str) and not cell for cell in column):
+                self.notes.append(f"{self.label}: left out {self.column_name(j)}, which is empty")
             else:
                 kept.append(j)
         if not kept:
-            raise InputError(f"{self.label} has no column of numbers")
+            first = str(self.columns[-1][0]) if self.columns and self.lines else ""
+            kind = labels.label_kind(first)
+            why = f": {quoted(first)} looks like {kind}" if kind else ""
+            raise InputError(f"{self.label} has no column of numbers{why}")
         return kept
+
+    def _has_row_labels(self, j: int) -> bool:
+        """Whether it is the first column, and has nothing that could have been meant as a number."""
+        cells = self.columns[j][:1000] if j == 0 else []
+        return len(cells) > 1 and all(
+            isinstance(cell, str) and not numerals.is_numeric(cell) for cell in cells
+        )
 
     def leave_out(self, j: int) -> None:
         holds = "row names" if self.is_row_names(j) else "text"
         self.notes.append(f"{self.label}: left out {self.column_name(j)}, which holds {holds}")
 
-    def matrix(self, kept: list[int], missing: str | None = None) -> Cells:
-        """The cells of these columns. A missing value is refused, or replaced by `missing`."""
+    def entries(
+        self, j: int, rows: Sequence[int], cells: list[str], missing: str | None
+    ) -> list[str]:
+        """As `plain_texts`, where a missing value is refused, or replaced by `missing`."""
 
         def present(cell: str) -> str:
             if not numerals.is_missing(cell):
                 return cell
             if missing is None:
-                fault = "is not a finite number" if cell.lower() == "nan" else "is a missing value"
-                raise InputError(f"{quoted(cell)} {fault}" if cell else "the cell is empty")
+                raise InputError(_absence(cell))
             return missing
 
+        if not numerals.are_plain(cells):
+            cells = self.each(j, rows, cells, present)
+        return self.plain_texts(j, rows, cells)
+
+    def matrix(self, kept: list[int], missing: str | None = None) -> Cells:
+        """The cells of these columns. A missing value is refused, or replaced by `missing`."""
         rows = range(len(self.lines))
-        columns = [
-            self.plain_texts(j, rows, self.each(j, rows, self.columns[j], present)) for j in kept
-        ]
+        columns = [self.entries(j, rows, self.columns[j], missing) for j in kept]
         values = [cell for row in zip(*columns, strict=True) for cell in row]
         shape = len(rows), len(kept)
         return Cells(
             self.label, shape, values, "either", locate=lambda i, j: self.place(i, kept[j])
         )
+
+
+def _absence(cell: str) -> str:
+    if cell == numerals.NO_VALUE:
+        return "the formula has no stored value; open the file in a spreadsheet and save it"
+    if numerals.is_error(cell):
+        return f"{quoted(cell)} is an error cell, which counts as a missing value"
+    fault = "is not a finite number" if cell.lower() == "nan" else "is a missing value"
+    return f"{quoted(cell)} {fault}" if cell else "the cell is empty"

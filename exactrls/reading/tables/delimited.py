@@ -2,7 +2,7 @@
 
 from exactrls.reading.form import Evidence
 from exactrls.reading.sources import Source
-from exactrls.reading.tables.assembly import text_table
+from exactrls.reading.tables.assembly import TextTable
 from exactrls.reading.tables.columns import Table
 
 NAME = "table"
@@ -13,6 +13,4 @@ def evidence(source: Source) -> Evidence:
 
 
 def parse(source: Source) -> Table:
-    return text_table(
-        source.text, source.label, source.dialect, [], letters=source.letters, wanted=source.wanted
-    )
+    return TextTable(source, source.text.removesuffix("\n").split("\n")).whole()

@@ -11,16 +11,24 @@ from functools import lru_cache
 from exactrls.errors import InputError, quoted
 from exactrls.notation.numbers import parse_rational
 from exactrls.notation.parser import names_in
+from exactrls.reading.tables.labels import label_kind
 
-_MISSING = {"", "na", "n/a", "nan", "null", "#n/a", "<na>", "."}
+NO_VALUE = "#FORMULA!"
+"""What stands for a spreadsheet's formula whose value was not stored."""
+UNITS = ("i", "I")
+"""The imaginary unit, which could as well be a name or a Roman numeral."""
+
+_MISSING = {"", "na", "n/a", "nan", "null", "<na>", "."}
+_ERROR = re.compile(r"#(?:[^\W\d]+[!?]|DIV/0!|[Nn]/[Aa]|NV|GETTING_DATA)|Err:[0-9]{3}")
 _SPACES = " \xa0\u202f\u2009'’"
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # As East Asian text has.
 _NUMERAL = re.compile(
     rf"(?P<sign>[-+−–]?)[$€£¥]?(?P<inner>[-−]?)(?P<body>[0-9.,](?:[0-9.,{_SPACES}]*[0-9.,])?)"
     r"(?P<exponent>[eEdD][-+−]?[0-9]+)?(?:\s*(?P<percent>%)|\s*[$€£¥])?"
 )
-_PLAIN = r"[-+]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?+[0-9]{1,3}+)?+"
-_PLAIN_LINES = re.compile(rf"(?:{_PLAIN}\n)*+")
+_PLAIN = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
+_OTHER_LINE = re.compile(rf"\n(?!{_PLAIN.pattern}\n|\Z)")
+_VULGAR = re.compile(r"([-+−]?[0-9]*) ?([¼½¾⅐-⅞])")
 _MIXED = re.compile(r"([-+−]?)([0-9]+) ([0-9]+)/([0-9]+)")
 _CONSTANT_NAMES = {"I", "i", "j", "pi", "sqrt", "cbrt", "exp", "sin", "cos", "tan", "CRootOf", "x"}
 
@@ -30,29 +38,47 @@ class Stored(str):
 
 
 def is_missing(cell: str) -> bool:
-    return len(cell) < 5 and cell.lower() in _MISSING
+    return is_error(cell) or (len(cell) < 5 and cell.lower() in _MISSING)
+
+
+def is_error(cell: str) -> bool:
+    """Whether it is what a spreadsheet shows for a formula that failed, such as #DIV/0!."""
+    return cell.startswith(("#", "Err:")) and _ERROR.fullmatch(cell) is not None
 
 
 def is_number(cell: str) -> bool:
     """Whether the cell is meant as a number, with either decimal mark or as `1+2i` or `sqrt(2)`."""
-    if (
-        _readings(cell)
-        or _MIXED.fullmatch(cell)
-        or cell.lower().lstrip("+-") in ("inf", "infinity")
-    ):
+    return _PLAIN.fullmatch(cell) is not None or _is_other_number(cell)
+
+
+@lru_cache(1 << 12)
+def _is_other_number(cell: str) -> bool:
+    if _readings(cell) or _MIXED.fullmatch(cell) or _VULGAR.fullmatch(cell):
         return True
-    if not re.search(r"[0-9]|^[-+]I$", cell):
+    if cell.lower().lstrip("+-") in ("inf", "infinity"):
+        return True
+    if not re.search(r"[0-9]|^[-+−](?:[Iij]|pi)$", cell) or label_kind(cell):
         return False
-    names = names_in(cell.replace(",", ".") if "(" not in cell else cell)
+    names = names_in((cell if "(" in cell else cell.replace(",", ".")).replace("√", ""))
     return (
         names is not None and names <= _CONSTANT_NAMES and ("x" not in names or "CRootOf" in names)
     )
 
 
+def is_numeric(cell: str) -> bool:
+    """Whether it is a number, or a label that could be meant as one. 2024-01-05 and 1-5 are not."""
+    return is_number(cell) or (label_kind(cell) is not None and names_in(cell) is not None)
+
+
+def is_entry(cell: str, letters: bool) -> bool:
+    """Whether it is a number, or any expression where `letters` are entries too."""
+    return is_number(cell) or (letters and names_in(cell) is not None)
+
+
 def are_plain(cells: Sequence[str]) -> bool:
     """Whether every cell is just digits, with maybe a sign, a point and a short exponent."""
-    lines = "\n".join(cells) + "\n"
-    return lines.count("\n") == len(cells) and _PLAIN_LINES.fullmatch(lines) is not None
+    lines = "\n".join(["", *cells, ""])
+    return lines.count("\n") == len(cells) + 1 > 1 and _OTHER_LINE.search(lines) is None
 
 
 @lru_cache(1 << 12)
@@ -87,6 +113,15 @@ def marks_shown(cells: Iterable[str]) -> dict[str, str]:
     return shown
 
 
+def mark_evidence(cell: str) -> str:
+    """What a cell tells of the decimal mark. Cells with the same answer tell the same."""
+    if cell.lstrip("-").isdigit():
+        return "whole"
+    if reads_two_ways(cell):
+        return "either, with a comma" if "," in cell else "either"
+    return "".join(marks_shown([cell]))
+
+
 def reads_two_ways(cell: str) -> bool:
     return type(cell) is not Stored and len(set(_readings(cell).values())) == 2
 
@@ -99,6 +134,10 @@ def plain_text(cell: str, mark: str | None) -> str:
     if not readings:
         if mixed := _MIXED.fullmatch(cell):  # As spreadsheets show a fraction: 1 1/2.
             return f"{mixed[1]}({mixed[2]}+{mixed[3]}/{mixed[4]})"
+        if vulgar := _VULGAR.fullmatch(cell):
+            return vulgar[1] + vulgar[2]
+        if kind := label_kind(cell):
+            raise InputError(f"{quoted(cell)} looks like {kind}")
         if cell.startswith("(") and cell.endswith(")") and _readings(cell[1:-1]):
             raise InputError(f"{quoted(cell)} could be positive or negative; write a minus sign")
         return cell.replace(",", ".") if mark == "," and "(" not in cell else cell

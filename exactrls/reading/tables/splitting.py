@@ -1,156 +1,219 @@
-"""From lines of text to rows of cells: finding the separator, and splitting on it."""
+"""From lines of text to rows of cells, once the separator is known."""
 
 from __future__ import annotations
 
 import csv
 import re
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections import deque
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice, repeat
 from typing import NamedTuple
 
 from exactrls.errors import InputError
-from exactrls.notation.parser import split_outside_brackets
-from exactrls.reading.sources import Dialect
-from exactrls.reading.tables.numerals import is_number
+from exactrls.notation.parser import names_in, split_outside_brackets
+from exactrls.reading.tables.numerals import is_error, is_number
 
-_COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A|[,;\t]|[0-9]+[,;\t])|%(?![,;\t])|//)")
-_QUOTED = re.compile(r'"(?:[^"]|"")*"')
+BLANKS = " "
+"""As a separator, any run of blanks."""
+
+_MARK = re.compile(r"\s*(?:[#%](?![,;|\t])|//)")
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
-# Markdown's rules and fences.
-_RULE = re.compile(r"[-=+|:\s]*+|```\w*\s*")
+_RULE = re.compile(r"[-=+|:\s]*|```\w*\s*")  # Markdown's rules and fences.
+_COMMENT_LINES = 50  # How far a quotation mark in what may be a comment is followed.
 
 
 class Row(NamedTuple):
+    """`text` is the row's first line as it was written, if it was written as text."""
+
     line: int
     cells: list[str]
+    text: str = ""
+
+    @property
+    def is_marked(self) -> bool:
+        """Whether it begins as a comment does. The layout says whether it is one."""
+        return _MARK.match(self.text) is not None and not is_error(self.cells[0])
 
 
-def is_comment(line: str) -> bool:
-    return _COMMENT.match(line) is not None
+@dataclass(frozen=True)
+class Cut:
+    """How to cut a line. A `framed` one has a bar at each end, as in Markdown.
+
+    `spans` are where the columns of aligned text stand, from the line `aligned_from` on.
+    """
+
+    separator: str
+    framed: bool = False
+    spans: tuple[tuple[int, int], ...] = ()
+    aligned_from: int = 0
+    steady: bool = True  # Whether a row with one word for each span may stand anywhere.
 
 
-def find_separator(lines: Sequence[str], dialect: Dialect, letters: bool) -> str:
-    """The separator of these sample lines. A space stands for any run of blanks."""
-    if dialect.separator is not None:
-        return dialect.separator
-    if lines and (hint := re.fullmatch(r'"?sep=([^"\w])"?\s*', lines[0])):  # Excel's first line
-        return hint[1]
-    lines = [line for line in lines if not (_RULE.fullmatch(line) or is_comment(line))]
-    # Judge by the lines with data. A title has commas and spaces that part nothing.
-    data = [line for line in lines if letters or _has_number(line)] or lines
-    bare = [_QUOTED.sub("q", line.strip(" \r\n")) for line in data]
-    for separator in "\t;|":
-        found = [separator in line for line in bare]
-        if 2 * sum(found) > len(found) or (found and found[-1] and sum(found) > 1):
-            return separator
-    with_commas = [line for line in bare if len(split_outside_brackets(line, ",")) > 1]
-    if 2 * len(with_commas) < len(bare) and not (len(with_commas) > 1 and "," in bare[-1]):
-        return " "
-    if dialect.decimal == "," and not any('"' in line for line in data):
-        return " "
-    # "1,5  2,5" is two numbers, not three.
-    fewer_words = _word_count(with_commas, None) < _word_count(with_commas, ",")
-    spaced = all(len(line.split()) > 1 for line in with_commas)
-    return " " if not with_commas or (spaced and fewer_words) else ","
+class Splitter:
+    """The rows that have anything in them, as the lines come. `line` counts the lines taken."""
 
+    def __init__(self, lines: Iterable[str], cut: Cut, label: str) -> None:
+        self.line, self.notes = 0, list[str]()
+        self._lines, self._cut, self._label = iter(lines), cut, label
+        self._returned: deque[str] = deque()
+        self._above: list[str] = []
+        self._count = 0
 
-def _word_count(lines: list[str], separator: str | None) -> int:
-    cells = (cell.strip() for line in lines for cell in line[:2000].split(separator))
-    return sum(" " in cell or not is_number(cell) for cell in cells)
+    def __iter__(self) -> Iterator[Row]:
+        while (text := self._next_line()) is not None:
+            line = self.line
+            if not self._is_rule(text) and any(cells := self._cells(text)):
+                row = Row(line, cells, text)
+                if not row.is_marked:
+                    self._above, self._count = cells, self._count + 1
+                yield row
 
+    def ahead(self, count: int) -> list[str]:
+        """The next lines, which stay to be taken."""
+        self._returned.extend(islice(self._lines, max(0, count - len(self._returned))))
+        return list(islice(self._returned, count))
 
-def _has_number(line: str) -> bool:
-    return any(is_number(cell.strip('"')) for cell in re.split(r"[\s,;|]+", line[:2000]))
-
-
-def split_rows(lines: Iterable[str], separator: str, label: str) -> Iterator[Row]:
-    """The rows that have anything in them, as the lines come. A comment is a row of one cell."""
-    numbered = enumerate(lines, 1)
-    for number, line in numbered:
-        line = line.rstrip("\r\n")
-        if line[:1] in " \t#%/" and is_comment(line):
-            cells = [line.strip()]
-        elif line[:3] in (
-            "---",
-            "===",
-            "|--",
-            "|:-",
-            "| -",
-            "| :",
-            "+--",
-            "```",
-        ) and _RULE.fullmatch(line):
-            continue
-        elif separator == " ":
-            cells = _words(line)
-        elif '"' in line:
-            cells = _quoted_cells(line, numbered, separator, f"{label}, line {number}")
-        elif line.isascii() and " " not in line and (separator == "\t" or "\t" not in line):
-            cells = line.split(separator)
+    def columns(self, run: list[str], width: int) -> list[list[str]] | None:
+        """Lines cut into columns all at once, if each is plainly `width` cells and no more."""
+        separator, text = self._cut.separator, "\n".join(run)
+        if self._cut.framed or not self._cut.steady or any(sign in text for sign in '"(#%/'):
+            return None
+        if separator == BLANKS:
+            if not text.isascii() or set(map(len, map(str.split, run))) != {width}:
+                return None
+            cells = text.split()
         else:
-            cells = [cell.strip() for cell in line.split(separator)]
-        if any(cells):
-            yield Row(number, cells)
+            if set(map(str.count, run, repeat(separator))) != {width - 1}:
+                return None
+            cells = text.replace("\n", separator).split(separator)
+            if not text.isascii() or " " in text or (separator != "\t" and "\t" in text):
+                cells = list(map(str.strip, cells))
+        return [cells[j::width] for j in range(width)]
+
+    def pass_over(self, columns: list[list[str]]) -> None:
+        """Take all the lines from `ahead`, which gave these columns."""
+        count = len(columns[0])
+        self._returned = deque(islice(self._returned, count, None))
+        self.line, self._count = self.line + count, self._count + count
+        self._above = [column[-1] for column in columns]
+
+    def _next_line(self) -> str | None:
+        text = self._returned.popleft() if self._returned else next(self._lines, None)
+        self.line += text is not None
+        return text
+
+    def _is_rule(self, text: str) -> bool:
+        if not _RULE.fullmatch(text):
+            return False
+        under_header = self._count == 1 and self._cut.framed
+        return under_header or any(part in text for part in ("---", "===", ":-", "-:", "|--", "`"))
+
+    def _cells(self, text: str) -> list[str]:
+        separator = self._cut.separator
+        if separator == BLANKS:
+            return self._words(text)
+        if self._cut.framed and text.lstrip().startswith("|"):
+            inside = text.strip()[1:].removesuffix("|")
+            return [cell.strip().replace("\\|", "|") for cell in re.split(r"(?<!\\)\|", inside)]
+        cells = list(map(str.strip, text.split(separator)))
+        if '"' not in text:
+            return _rejoined(cells, text, separator)
+        if self._has_dittos(cells, text):
+            self.notes.append(f"{self._label}: read each ditto mark (\") as the cell above it")
+            return [old if new == '"' else new for old, new in zip(self._above, cells, strict=True)]
+        return self._marked_record(text, cells) if _MARK.match(text) else self._record(text)
+
+    def _has_dittos(self, cells: list[str], text: str) -> bool:
+        """Whether a row is whole as it stands, and its quotation marks are cells of their own."""
+        if len(cells) != len(self._above) or cells.count('"') != text.count('"'):
+            return False
+        pairs = list(zip(self._above, cells, strict=True))[cells.index('"') :]
+        numbers = [new for old, new in pairs if is_number(old) and new != '"']
+        return bool(numbers) and all(map(is_number, numbers))
+
+    def _record(self, text: str) -> list[str]:
+        """One CSV record, which takes more lines if a quoted cell has line ends in it."""
+        place = f"{self._label}, line {self.line}"
+        cells, _ = _csv_record(text, iter(self._next_line, None), self._cut.separator, place)
+        return cells
+
+    def _marked_record(self, text: str, pieces: list[str]) -> list[str]:
+        """A comment's stray quotation mark must not swallow the rows below it."""
+        below = (lines[-1] for k in range(1, _COMMENT_LINES) if len(lines := self.ahead(k)) == k)
+        try:
+            cells, count = _csv_record(text, below, self._cut.separator, "")
+        except InputError:
+            return pieces
+        if count > 1 and len(cells) != len(self._above):
+            return pieces
+        for _ in range(count - 1):
+            self._next_line()
+        return cells
+
+    def _words(self, text: str) -> list[str]:
+        if '"' in text:
+            return [(inside or bare).replace('""', '"') for inside, bare in _WORD.findall(text)]
+        # A no-break space groups thousands.
+        words = text.split() if text.isascii() else re.split(r"[ \t]+", text.strip())
+        cut = self._cut
+        in_doubt = cut.spans and not (cut.steady and len(words) == len(cut.spans))
+        if in_doubt and self.line >= cut.aligned_from and (cells := by_position(text, cut.spans)):
+            return cells
+        return _rejoined(words, text, None)
 
 
-def _words(line: str) -> list[str]:
-    if '"' in line:
-        return [(inside or bare).replace('""', '"') for inside, bare in _WORD.findall(line)]
-    if line.isascii():
-        return line.split()
-    return re.split(r"[ \t]+", line.strip())  # A no-break space groups thousands.
+def by_position(text: str, spans: tuple[tuple[int, int], ...]) -> list[str] | None:
+    """The cells of an aligned line, or None if its words do not stand in these columns."""
+    cells: list[list[str]] = [[] for _ in spans]
+    for word in re.finditer(r"\S+", text):
+        under = [j for j, (a, b) in enumerate(spans) if a < word.end() and word.start() < b]
+        if len(under) != 1:
+            return None
+        cells[under[0]].append(word[0])
+    if any(len(words) > 1 and is_number(words[0]) for words in cells):
+        return None
+    return [" ".join(words) for words in cells]
 
 
-def _quoted_cells(
-    line: str, rest: Iterator[tuple[int, str]], separator: str, place: str
-) -> list[str]:
-    """One CSV record, which takes more lines if a quoted cell has line ends in it."""
+def _rejoined(cells: list[str], text: str, separator: str | None) -> list[str]:
+    """The cells, with an expression such as "(t + 1)" or "CRootOf(x**3 - 2, 0)" in one piece."""
+    if "(" not in text or separator not in (None, ","):
+        return cells
+    joined, pieces = split_outside_brackets(text, separator), set(cells)
+    whole = all(cell in pieces or names_in(cell) is not None for cell in joined)
+    return joined if whole else cells
+
+
+def _csv_record(text: str, below: Iterator[str], separator: str, place: str) -> tuple[list[str], int]:
+    """The cells of the record that begins with this text, and how many lines it took."""
 
     def lines() -> Iterator[str]:
-        yield line + "\n"
-        yield from (more.rstrip("\r\n") + "\n" for _, more in rest)
+        yield text + "\n"
+        yield from (more + "\n" for more in below)
         raise InputError(f"{place}: a quotation mark is never closed")
 
+    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True)
     limit = csv.field_size_limit(2**31 - 1)  # An exact number can be longer than the default.
     try:
-        cells = next(csv.reader(lines(), delimiter=separator, skipinitialspace=True))
+        return list(map(str.strip, next(reader))), reader.line_num
     except csv.Error as error:
         raise InputError(f"{place}: {error}") from None
     finally:
         csv.field_size_limit(limit)
-    return [cell.strip() for cell in cells]
 
 
-def realigned(rows: list[Row], lines: Sequence[str]) -> list[Row]:
-    """Rows split on blanks, or by their columns if they are aligned and have gaps or long names."""
-    first = next((i for i, row in enumerate(rows) if _is_data(row)), None)
-    if first is None:
-        return rows
-    body = [row for row in rows[first:] if not is_comment(row.cells[0])]
-    widths = Counter(len(row.cells) for row in body)
-    texts = [lines[row.line - 1].rstrip() for row in body]
-    if len(widths) > 1 and all("  " in text and '"' not in text for text in texts):
-        used = bytearray(max(map(len, texts)))
-        for text in texts:
-            for word in re.finditer(r"\S+", text):
-                used[word.start() : word.end()] = b"x" * len(word[0])
-        spans = [match.span() for match in re.finditer(b"x+", used)]
-        cut = {
-            row.line: [text[a:b].strip() for a, b in spans]
-            for row, text in zip(body, texts, strict=True)
-        }
-        if not any(
-            " " in cell and is_number(cell.split()[0]) for cells in cut.values() for cell in cells
-        ):
-            rows = [Row(row.line, cut.get(row.line, row.cells)) for row in rows]
-            widths = Counter([len(spans)])
-    width = widths.most_common(1)[0][0]
-    for i, row in enumerate(rows[:first]):  # Names such as "Solar R" are set off by wider gaps.
-        names = re.split(r"\s{2,}", lines[row.line - 1].strip())
-        if len(row.cells) > len(names) >= max(width - 1, 2) and len(names) <= width:
-            rows[i] = Row(row.line, names)
+def first_rows(lines: Iterable[str], cut: Cut, count: int) -> list[Row]:
+    """A sample of the rows, to judge by. It ends early at a fault, or if the lines are long."""
+    rows: list[Row] = []
+    size = counted = 0
+    try:
+        for row in Splitter(lines, cut, ""):
+            rows.append(row)
+            if not row.is_marked:
+                size, counted = size + len(row.text), counted + 1
+            if counted >= count or len(rows) >= 20 * count or (counted > 5 and size > 200 * count):
+                break
+    except InputError:
+        pass  # It is raised again when its line has its turn.
     return rows
-
-
-def _is_data(row: Row) -> bool:
-    return not is_comment(row.cells[0]) and 2 * sum(map(is_number, row.cells)) > len(row.cells)
