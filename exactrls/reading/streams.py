@@ -102,7 +102,7 @@ class _Pipe:
                 lines += batch
                 if lines and lines[0].startswith(NIST) and len(lines) < SAMPLE:
                     continue
-                if len(lines) >= SAMPLE or any(_is_data(line, source.letters) for line in batch):
+                if len(lines) >= SAMPLE or _has_row(lines, source.letters):
                     text = "\n".join([*lines, ""]).encode()
                     seen = Source(source.label, text, replace(source.dialect, encoding=None))
                     seen.letters = source.letters
@@ -169,6 +169,13 @@ def _ending_at_lines(chunks: Iterator[bytes]) -> Iterator[bytes]:
     yield left
 
 
+def _has_row(lines: list[str], letters: bool) -> bool:
+    """Whether a row of data has come, and no quoted cell is waiting for its end."""
+    text = re.sub(r'(?<![^\s,;|])"[^"]*(?:""[^"]*)*"', "q", "\n".join(lines))
+    whole, *_ = re.split(r'(?m)^.*(?<![^\n,;|\t])"(?!\t)', text, maxsplit=1)
+    return any(_is_data(line, letters) for line in whole.split("\n"))
+
+
 def _is_data(line: str, letters: bool) -> bool:
     """Whether a line is a row, whatever parts it. A title has no number in a cell of its own."""
     words = [word.strip('"') for word in re.split(r"[\s,;|]+", line) if word]
@@ -180,12 +187,14 @@ def _is_data(line: str, letters: bool) -> bool:
 
 
 class _RowReader:
-    """Reads each row beside a few earlier cells, which stand for all that its columns have shown."""
+    """Reads each row beside a few earlier cells, which stand for all that came before."""
 
     def __init__(self, sample: Table, letters: bool) -> None:
         self._filled = filled_columns(sample.columns, sample.names)
         names = sample.names and [sample.names[j] for j in self._filled]
-        self._table = replace(sample, names=names, columns=[sample.columns[j] for j in self._filled])
+        self._table = replace(
+            sample, names=names, columns=[sample.columns[j] for j in self._filled]
+        )
         self._kept = self._table.matrix_columns(letters) if sample.lines else []
         self._empty = [j for j, column in enumerate(sample.columns) if not any(column)]
         self._empty = [j for j in self._empty if j not in [self._filled[k] for k in self._kept]]

@@ -29,7 +29,9 @@ def grid_table(rows: list[Row], source: Source, unit: str = "line") -> Table:
     table.unit = unit
     for j, column in enumerate(table.columns):
         if NO_VALUE in column:
-            notes.append(f"{source.label}: {table.column_name(j)} has formulas with no stored value")
+            notes.append(
+                f"{source.label}: {table.column_name(j)} has formulas with no stored value"
+            )
     return table
 
 
@@ -44,8 +46,6 @@ class TextTable:
         self._splitter = Splitter(chain(head, rest), self._cut, source.label)
         self.notes = self._splitter.notes
         self._first = first_rows(head, self._cut, SAMPLE)
-        if len(self._first) < 2:  # If a fault cut the sample short, that is what to report.
-            list(Splitter(head, self._cut, source.label))
         self._layout = find_layout(self._first, source, self._cut, self.notes)
         self._body = Body(self._layout, source.label, source.letters, self.notes)
 

@@ -67,21 +67,14 @@ class Table:
         return [
             cell
             for cell in column[:: max(1, len(column) // 1000)]
-            if not isinstance(cell, str) or not (numerals.is_missing(cell) or cell in numerals.UNITS)
+            if not isinstance(cell, str)
+            or not (numerals.is_missing(cell) or cell in numerals.UNITS)
         ]
 
     def _holds_seasons(self, j: int) -> bool:
         cells = self._sample(j)
         enough = len(cells) > (0 if self.names else 1)
         return enough and all(isinstance(cell, str) and labels.is_season(cell) for cell in cells)
-
-    def missing(self, j: int) -> list[int]:
-        """The rows that have no value in column j."""
-        texts = self._texts(j)
-        gaps = set() if numerals.are_plain(texts) else set(filter(numerals.is_missing, set(texts)))
-        if not gaps:
-            return []
-        return [i for i, cell in enumerate(self.columns[j]) if isinstance(cell, str) and cell in gaps]
 
     def plain_texts(self, j: int, rows: Sequence[int], cells: list[str]) -> list[str]:
         """These cells of column j, with no thousands separators and with decimal points."""
@@ -159,7 +152,7 @@ class Table:
         return kept
 
     def _has_row_labels(self, j: int) -> bool:
-        """Whether it is the first column, and has nothing that could have been meant as a number."""
+        """Whether it is the first column, with nothing that could be meant as a number."""
         cells = self.columns[j][:1000] if j == 0 else []
         return len(cells) > 1 and all(
             isinstance(cell, str) and not numerals.is_numeric(cell) for cell in cells

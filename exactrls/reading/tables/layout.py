@@ -193,7 +193,7 @@ def _is_title(cells: list[str], shape: Layout, below: list[Row]) -> bool:
 
 
 def _header(above: list[Row], shape: Layout, wanted: str | None) -> Row | None:
-    """The row with the wanted name, or else the last that could name the columns and is no units."""
+    """The row with the wanted name, or else the last that could be names and is not units."""
     rows = [row for row in above if shape.could_name(row.cells)]
     named = [row for row in rows if _has_name(row.cells, wanted)]
     if named:

@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Iterable, Sequence
-from fractions import Fraction
 from functools import lru_cache
 
 from exactrls.errors import InputError, quoted
-from exactrls.notation.numbers import parse_rational
 from exactrls.notation.parser import names_in
 from exactrls.reading.tables.labels import label_kind
 
@@ -19,7 +16,7 @@ UNITS = ("i", "I")
 """The imaginary unit, which could as well be a name or a Roman numeral."""
 
 _MISSING = {"", "na", "n/a", "nan", "null", "<na>", "."}
-_ERROR = re.compile(r"#(?:[^\W\d]+[!?]|DIV/0!|[Nn]/[Aa]|NV|GETTING_DATA)|Err:[0-9]{3}")
+_ERROR = re.compile(r"#(?:[^\W\d]+[!?]|DIV/0!|[Nn]/[Aa]|NV)|Err:[0-9]{3}")
 _SPACES = " \xa0\u202f\u2009'’"
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # As East Asian text has.
 _NUMERAL = re.compile(
@@ -150,26 +147,3 @@ def plain_text(cell: str, mark: str | None) -> str:
             f"{quoted(cell)} does not fit the decimal {name} of the others; see --decimal"
         )
     return readings[mark] if mark else next(iter(readings.values()))
-
-
-def over_one_denominator(values: Sequence[int | Fraction]) -> tuple[list[int], int]:
-    common = math.lcm(*{value.denominator for value in values})
-    return [value.numerator * (common // value.denominator) for value in values], common
-
-
-def scaled_decimals(cells: Sequence[str]) -> tuple[list[int], int]:
-    """Plain decimals as integers over a power of ten, without making a Fraction of each."""
-    if max(map(len, cells), default=0) > 600:
-        return over_one_denominator([parse_rational(cell) or 0 for cell in cells])
-    digits, places = [], []
-    for cell in cells:
-        shift = 0
-        if "e" in cell or "E" in cell:
-            cell, _, exponent = cell.lower().partition("e")
-            shift = int(exponent)
-        whole, _, decimals = cell.partition(".")
-        digits.append(int(whole + decimals))
-        places.append(len(decimals) - shift)
-    most = max(0, *set(places)) if places else 0
-    powers = {count: 10 ** (most - count) for count in set(places)}
-    return [a * powers[count] for a, count in zip(digits, places, strict=True)], 10**most

@@ -103,7 +103,9 @@ def _candidate(lines: Sequence[str], separator: str, source: Source) -> _Candida
     cut = Cut(separator)
     if separator == "|":
         barred = [line.strip() for line in lines[:_JUDGED] if "|" in line]
-        cut = Cut("|", framed=bool(barred) and all(re.fullmatch(r"\|.*\||[-+|]+", a) for a in barred))
+        cut = Cut(
+            "|", framed=bool(barred) and all(re.fullmatch(r"\|.*\||[-+|]+", a) for a in barred)
+        )
     rows = first_rows(lines, cut, _JUDGED)
     # Comments say nothing of the separator, unless every row with a digit looks like one.
     plain = [row for row in rows if not row.is_marked]

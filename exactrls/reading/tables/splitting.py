@@ -59,10 +59,11 @@ class Splitter:
         self._returned: deque[str] = deque()
         self._above: list[str] = []
         self._count = 0
+        self.begun = 0, ""  # The line with which the latest row began.
 
     def __iter__(self) -> Iterator[Row]:
         while (text := self._next_line()) is not None:
-            line = self.line
+            line, self.begun = self.line, (self.line, text)
             if not self._is_rule(text) and any(cells := self._cells(text)):
                 row = Row(line, cells, text)
                 if not row.is_marked:
@@ -120,7 +121,7 @@ class Splitter:
         if '"' not in text:
             return _rejoined(cells, text, separator)
         if self._has_dittos(cells, text):
-            self.notes.append(f"{self._label}: read each ditto mark (\") as the cell above it")
+            self.notes.append(f'{self._label}: read each ditto mark (") as the cell above it')
             return [old if new == '"' else new for old, new in zip(self._above, cells, strict=True)]
         return self._marked_record(text, cells) if _MARK.match(text) else self._record(text)
 
@@ -185,7 +186,9 @@ def _rejoined(cells: list[str], text: str, separator: str | None) -> list[str]:
     return joined if whole else cells
 
 
-def _csv_record(text: str, below: Iterator[str], separator: str, place: str) -> tuple[list[str], int]:
+def _csv_record(
+    text: str, below: Iterator[str], separator: str, place: str
+) -> tuple[list[str], int]:
     """The cells of the record that begins with this text, and how many lines it took."""
 
     def lines() -> Iterator[str]:
@@ -207,13 +210,16 @@ def first_rows(lines: Iterable[str], cut: Cut, count: int) -> list[Row]:
     """A sample of the rows, to judge by. It ends early at a fault, or if the lines are long."""
     rows: list[Row] = []
     size = counted = 0
+    splitter = Splitter(lines, cut, "")
     try:
-        for row in Splitter(lines, cut, ""):
+        for row in splitter:
             rows.append(row)
             if not row.is_marked:
                 size, counted = size + len(row.text), counted + 1
             if counted >= count or len(rows) >= 20 * count or (counted > 5 and size > 200 * count):
                 break
     except InputError:
-        pass  # It is raised again when its line has its turn.
+        # It is raised again when its line has its turn. Until then the quotes are left aside.
+        line, text = splitter.begun
+        rows.append(Row(line, text.replace('"', "").split(cut.separator), text))
     return rows
