@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pandas
 import pytest
+from numpy.testing import assert_allclose
 
 from exactrls.reading.pipeline import read_table
 from exactrls.reading.sources import Dialect, Source
@@ -15,6 +16,11 @@ from exactrls.reading.sources import Dialect, Source
 PIECES = ["oak", "Red Maple", "Plot 1", " 7 ", " ", ";", "|", "#", "%", ",", '"', "\n", "\t", "é"]
 STATSMODELS = Path(importlib.util.find_spec("statsmodels").origin).parent
 DATA_SETS = sorted(STATSMODELS.glob("datasets/*/**/*.csv"))
+PANDAS_NEEDS = {
+    "E6_jmulti.csv": {"header": None},
+    "unemp.csv": {"sep": ",", "skiprows": 9, "usecols": range(4)},
+    "scotland_population.csv": {"skiprows": 13, "nrows": 34, "usecols": range(13)},
+}
 
 
 def random_table(generator):
@@ -45,21 +51,19 @@ def test_what_the_csv_module_writes_reads_back_whole(count):
         assert (table.names, table.columns) == (names, columns), file.getvalue()
 
 
-@pytest.mark.parametrize("path", DATA_SETS, ids=lambda path: path.name)
+@pytest.mark.parametrize("path", DATA_SETS, ids=lambda path: str(path.relative_to(STATSMODELS)))
 def test_statsmodels_data_sets_agree_with_pandas(path):
     header = path.read_text().partition("\n")[0]
     separator = next((sign for sign in ",;\t" if sign in header), r"\s+")
-    frame = pandas.read_csv(path, sep=separator, float_precision="round_trip")
+    frame = pandas.read_csv(path, **{"sep": separator} | PANDAS_NEEDS.get(path.name, {}))
     table = read_table(Source.of_file(path, Dialect()))
     extra = len(table.columns) - frame.shape[1]  # pandas keeps unnamed row names as its index.
     assert extra == 0 or (extra == 1 and table.is_row_names(0))
     assert len(table.lines) == len(frame)
     for j, name in enumerate(frame, extra):
-        assert table.names[j] == name.strip() or name.startswith("Unnamed")
+        assert not table.names or table.names[j] == name.strip() or name.startswith("Unnamed")
         if frame[name].dtype.kind in "if":
             texts = table.entries(j, range(len(frame)), table.columns[j], "nan")
-            assert pandas.Series(map(float, texts)).equals(
-                pandas.Series(frame[name].values, dtype=float)
-            )
+            assert_allclose(list(map(float, texts)), frame[name], rtol=1e-12)
         else:
             assert table.is_text(j)

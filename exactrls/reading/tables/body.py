@@ -87,7 +87,8 @@ class Body:
             return False
         whole = len(cells) >= layout.width
         if whole and any(is_number(cells[j]) for j in layout.numeric):
-            return len(trimmed(cells)) > layout.width and bool(_REMARK.match(cells[0]))
+            misfit = len(trimmed(cells)) > layout.width or 0 in layout.numeric
+            return misfit and _REMARK.match(cells[0]) is not None
         text = _text(row)
         if _REMARK.match(text):
             return True

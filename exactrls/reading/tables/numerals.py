@@ -25,6 +25,7 @@ _NUMERAL = re.compile(
 )
 _PLAIN = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
 _OTHER_LINE = re.compile(rf"\n(?!{_PLAIN.pattern}\n|\Z)")
+_DATE = re.compile(r"[0-9]+(?:[-–][0-9]+)+")
 _VULGAR = re.compile(r"([-+−]?[0-9]*) ?([¼½¾⅐-⅞])")
 _MIXED = re.compile(r"([-+−]?)([0-9]+) ([0-9]+)/([0-9]+)")
 _CONSTANT_NAMES = {"I", "i", "j", "pi", "sqrt", "cbrt", "exp", "sin", "cos", "tan", "CRootOf", "x"}
@@ -64,7 +65,7 @@ def _is_other_number(cell: str) -> bool:
 
 def is_numeric(cell: str) -> bool:
     """Whether it is a number, or a label that could be meant as one. 2024-01-05 and 1-5 are not."""
-    return is_number(cell) or (label_kind(cell) is not None and names_in(cell) is not None)
+    return is_number(cell) or (label_kind(cell) is not None and not _DATE.fullmatch(cell))
 
 
 def is_entry(cell: str, letters: bool) -> bool:
