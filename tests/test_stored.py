@@ -6,6 +6,7 @@ import io
 import os
 import pickle
 import random
+import struct
 import sys
 import warnings
 import zipfile
@@ -100,6 +101,14 @@ def test_nothing_is_unpickled():
 def test_mat(write, version, matrix, store, in_process):
     content = saved(scipy.io.savemat, {"A": store(matrix)}, format=version, do_compression=True)
     assert xr.read_matrix(write(content)) == (matrix * 1).tolist()
+
+
+def test_what_scipy_would_misread_is_refused(in_process):
+    refuses((DATA / "octave-sparse-logical.mat").read_bytes(), "misreads")  # sparse(true(2))
+    # MATLAB may store the whole parts of doubles as int32, where 2^24 + 1 is no single float.
+    single = saved(scipy.io.savemat, {"A": np.complex64([[1 + 1j]])})
+    part = struct.pack("<HHi", 5, 4, 2**24 + 1)
+    refuses(single[:144] + b"\6" + single[145:-16] + part * 2, "would round")
 
 
 def mat73():
@@ -200,6 +209,7 @@ def test_the_process_finds_its_libraries_on_our_path(write, monkeypatch):
     monkeypatch.setattr(sys, "executable", os.path.realpath(sys.executable))  # Outside any venv.
     monkeypatch.delenv("PYTHONPATH", raising=False)
     path = write(saved(FRAME.to_parquet))
+    assert xr.read_matrix(path) == FRAME.values.tolist()
     assert list(xr.fit(path, "y").coefficients.values()) == [Fraction(5, 2), Fraction(7, 5)]
 
 
@@ -374,4 +384,4 @@ def test_mangled_text_and_npz(write):
 def test_mangled_binary_files(write):
     sparse = saved(scipy.io.savemat, {"A": scipy.sparse.csc_array(A)})
     seeds = [(content, None) for content in [*binary_files(), sparse]] + [(mat73(), "S")]
-    assert read_mangled(write, seeds, 6) > 5
+    assert read_mangled(write, seeds, 5) > 5

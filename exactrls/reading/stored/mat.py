@@ -66,6 +66,9 @@ def _load(source: Source) -> tuple[str, Any]:
         array = sparse.from_compressed(shape[::-1], *parts, place).T
     elif getattr(array, "format", None) == "coo":
         array = sparse.from_entries(shape, array.row, array.col, array.data, place)
+    elif kind == "logical" and array.dtype == "int32":
+        # Octave marks a sparse logical matrix as dense, so SciPy takes its indices for entries.
+        raise InputError(f"{place}: SciPy misreads this logical matrix; save it as double(A)")
     # SciPy joins parts that are stored in four bytes as single floats, whatever their class.
     narrowed = array.dtype == "complex64" and kind != "single" and _version(source) == 5
     if narrowed or (array.dtype.kind == "c" and kind.endswith("int64")):
