@@ -62,6 +62,17 @@ def warn(message: str, category: type[Warning]) -> None:
     warnings.warn(message, category, stacklevel=level)
 
 
+def require_extra(module: str, extra: str, need: str) -> None:
+    """Refuse to go on without an optional library. `need` is like "plots need Matplotlib"."""
+    from importlib.util import find_spec
+
+    package = module.partition(".")[0]
+    if find_spec(package) is None or find_spec(module) is None:
+        raise MissingExtraError(
+            f'{need}: run pip install {package}, or pip install ".[{extra}]" in a clone of exactrls'
+        )
+
+
 def quoted(value: object) -> str:
     """A user's value for an error message: in quotes, printable and short."""
     try:

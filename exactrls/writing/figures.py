@@ -4,15 +4,14 @@ import io
 from pathlib import Path
 from typing import Any
 
-from exactrls.errors import InputError, printable, quoted
-from exactrls.extras import require
+from exactrls.errors import InputError, printable, quoted, require_extra
 from exactrls.files import FilePath, write_atomically
 
 BLUE, ORANGE, GREEN, GREY = "#0072b2", "#d55e00", "#009e73", "#777777"  # Safe for colour blindness.
 
 
 def new_figure(width: float, height: float) -> Any:
-    require("matplotlib", "plot", "plots need Matplotlib")
+    require_extra("matplotlib.figure", "plot", "plots need Matplotlib")
     from matplotlib.figure import Figure
 
     figure: Any = Figure(figsize=(width, height), layout="constrained")

@@ -5,8 +5,7 @@ import struct
 import zlib
 from typing import Any
 
-from exactrls.errors import InputError
-from exactrls.extras import require
+from exactrls.errors import InputError, require_extra
 from exactrls.limits import check_shape, check_unpacked
 from exactrls.reading.arrays import array_cells
 from exactrls.reading.cells import Cells
@@ -28,10 +27,10 @@ def evidence(source: Source) -> Evidence:
 
 def parse(source: Source) -> Cells:
     if _version(source) == 7.3:
-        require("h5py", "mat", ".mat files of version 7.3 need h5py")
+        require_extra("h5py", "mat", ".mat files of version 7.3 need h5py")
         name, array = isolated(mat_hdf5.load, source, ".mat file")
     else:
-        require("scipy", "mat", ".mat files need SciPy")
+        require_extra("scipy", "mat", ".mat files need SciPy")
         name, array = isolated(_load, source, ".mat file")
     return array_cells(array, place_of(source, name))
 

@@ -3,8 +3,7 @@
 import io
 from typing import Any
 
-from exactrls.errors import InputError, printable, quoted
-from exactrls.extras import require
+from exactrls.errors import InputError, printable, quoted, require_extra
 from exactrls.limits import check_shape, check_unpacked
 from exactrls.reading.form import Evidence
 from exactrls.reading.sources import Source
@@ -22,7 +21,7 @@ def evidence(source: Source) -> Evidence:
 
 
 def parse(source: Source) -> Table:
-    require("pyarrow", "parquet", "Parquet files need pyarrow")
+    require_extra("pyarrow", "parquet", "Parquet files need pyarrow")
     found = isolated(_load, source, "Parquet file")
     columns = [_cells(*parts) for _, parts in found]
     rows = range(1, len(columns[0]) + 1)
