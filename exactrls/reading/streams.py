@@ -17,6 +17,7 @@ from exactrls.reading.sources import GZIP, Dialect, Source, decode, marked_encod
 from exactrls.reading.tables import delimited, numerals
 from exactrls.reading.tables.assembly import NIST, TextTable, filled_columns
 from exactrls.reading.tables.columns import Table
+from exactrls.reading.tables.labels import is_year
 from exactrls.reading.tables.layout import SAMPLE
 from exactrls.reading.tables.splitting import Row
 
@@ -182,7 +183,10 @@ def _is_data(line: str, letters: bool) -> bool:
     if not words or Row(0, words, line).is_marked:
         return False
     cells = [cell.strip('" ') for cell in re.split(r"[\t,;|]|  ", line) if cell.strip()]
-    mostly = 2 * sum(map(numerals.is_number, words)) > len(words)
+    numbers = list(filter(numerals.is_number, words))
+    if len(numbers) > 1 and all(map(is_year, numbers)):  # The next line shows if these are names.
+        return False
+    mostly = 2 * len(numbers) > len(words)
     return letters or mostly or (len(cells) > 1 and any(map(numerals.is_number, cells)))
 
 
@@ -205,7 +209,7 @@ class _RowReader:
                 self._shown[j].setdefault(numerals.mark_evidence(cell), cell)
 
     def read(self, row: Row) -> Cells:
-        if late := [j + 1 for j in self._empty if row.cells[j]]:
+        if late := [j + 1 for j in self._empty if numerals.is_number(row.cells[j])]:
             raise InputError(
                 f"{self._table.label}, line {row.line}: column {late[0]} has a value, but was left "
                 "out as empty in the first rows; give the table as a file"

@@ -59,7 +59,14 @@ class TextTable:
         self._body.finish()
         table = _table(self._source, self._layout, columns, lines, self.notes)
         table.separator = self._cut.separator
+        if self._source.typed and not self._source.letters and table.names is None:
+            self._hint_at_symbols(table)
         return table
+
+    def _hint_at_symbols(self, table: Table) -> None:
+        """In a string, a first column of words is as likely to be symbols as labels."""
+        if len(table.columns) > 1 and table.is_text(0):
+            self.notes.append(f'{table.label}: if column 1 holds symbols, pass field="symbolic"')
 
     def sample(self) -> Table:
         """The first rows that are whole, with every column, to choose the columns by."""

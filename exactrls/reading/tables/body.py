@@ -13,7 +13,7 @@ from exactrls.reading.tables.splitting import Row
 _TOTAL = re.compile(
     r"\**(?:(?:grand |sub-?)?total[es]?|sum|summe|gesamt|mean|average|итого|合计|合計):?\**", re.I
 )
-_REMARK = re.compile(r"[*†‡©]|(?:notes?|sources?)\b", re.I)
+_REMARK = re.compile(r"[*†‡©]|(?:(?:foot)?notes?|sources?)\b", re.I)
 _PROSE = re.compile(r"[^\W\d]{3}[.,:]? +\S")
 _HELD = 100  # The most lines of totals and footnotes under a table.
 

@@ -198,6 +198,7 @@ def _header(above: list[Row], shape: Layout, wanted: str | None) -> Row | None:
     named = [row for row in rows if _has_name(row.cells, wanted)]
     if named:
         return named[-1]
+    rows = [row for row in rows if shape.is_words(row.cells) or not row.cells[0]]
     for _ in range(_UNIT_ROWS):
         if len(rows) > 1 and all(re.fullmatch(r"|[(\[].*[)\]]", cell) for cell in rows[-1].cells):
             rows.pop()

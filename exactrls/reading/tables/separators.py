@@ -32,7 +32,7 @@ class _Candidate:
     letters: bool
 
     def is_entry(self, cell: str) -> bool:
-        return not cell.endswith(",") and is_entry(cell, self.letters)
+        return cell == cell.strip(",") and is_entry(cell, self.letters)
 
     @cached_property
     def data(self) -> list[Row]:
