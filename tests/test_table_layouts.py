@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 
 import exactrls as xr
-from exactrls.reading.pipeline import read_cells
+from exactrls.reading.pipeline import read_cells, read_table
 from exactrls.reading.sources import Dialect, Source
 from exactrls.reading.streams import stream_rows
 
@@ -81,6 +81,7 @@ READ = [
     ("Run 3 of 4\n1 2\n2 9\n3 5", XY, "skipped line 1"),
     ("n 3\n1 2 3\n4 5 6", [["1", "2", "3"], ["4", "5", "6"]], "skipped line 1"),
     ("1 ,2\n2 ,9\n3 ,5", XY, ""),
+    ("(1 + 2) 3\n4 5", [["(1 + 2)", "3"], ["4", "5"]], ""),
     ("i -i\n1 1", [["i", "-i"], ["1", "1"]], ""),
     ("i 1\ni 2", [["i", "1"], ["i", "2"]], ""),
     ("2019/2020,1/2\n1/3,2^3", [["2019/2020", "1/2"], ["1/3", "2^3"]], ""),
@@ -102,6 +103,7 @@ def test_each_way_in_reads_the_same_and_says_what_it_did(text, rows, note):
     ("text", "message"),
     [
         ("1 -2, 3 -4\n5 -6, 7 -8", "commas and spaces"),
+        ("1 -2,3 -4\n5 -6,7 -8", "commas and spaces"),
         ("1, 2 -3\n4, 5 -6", "commas and spaces"),
         ("1,1 1/2\n3,2 1/4", "--separator comma or --separator space"),
         (" 1.0E+00-2.0E+00\n 3.0E+00-4.0E+00", "two numbers that touch"),
@@ -183,3 +185,9 @@ def test_odd_lines_are_found_deep_in_a_long_table(separator):
     lines[2500:2502] = ["1", separator.join("234")]
     with pytest.raises(xr.InputError, match="line 2501 has 1 entry"):
         whole("\n".join(lines).encode(), [], False)
+
+
+def test_quoted_cells_are_read_deep_in_a_long_table():
+    names = [f"a, {i}" + "\nb" * (i in (999, 1001, 3200)) for i in range(3500)]
+    text = "name,y\n" + "".join(f'"{name}",{i}\n' for i, name in enumerate(names))
+    assert read_table(Source("t", text.encode())).columns == [names, list(map(str, range(3500)))]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 from typing import IO, Any
@@ -204,9 +204,16 @@ class _RowReader:
         self._empty = [j for j in self._empty if j not in [self._filled[k] for k in self._kept]]
         self._shown: list[dict[str, str]] = [{} for _ in self._filled]
         self._doubtful: dict[int, tuple[int, str, str]] = {}
+        for cells in zip(*self._table.columns, strict=True):
+            self._learn(cells)
+
+    def _learn(self, cells: Sequence[str]) -> None:
+        """Keep each cell that tells something new of its column's decimal mark."""
         for j in self._kept:
-            for cell in self._table.columns[j]:
-                self._shown[j].setdefault(numerals.mark_evidence(cell), cell)
+            if (evidence := numerals.mark_evidence(cells[j])) not in self._shown[j]:
+                self._shown[j][evidence] = cells[j]
+                columns = [list(shown.values()) for shown in self._shown]
+                self._table = replace(self._table, columns=columns)
 
     def read(self, row: Row) -> Cells:
         if late := [j + 1 for j in self._empty if numerals.is_number(row.cells[j])]:
@@ -215,22 +222,26 @@ class _RowReader:
                 "out as empty in the first rows; give the table as a file"
             )
         cells = [row.cells[j] for j in self._filled]
-        for j in self._kept:
-            self._shown[j].setdefault(numerals.mark_evidence(cells[j]), cells[j])
-        columns = [list(shown.values()) for shown in self._shown]
-        seen = replace(self._table, columns=columns, lines=[row.line])
+        before, kept = self._table, self._kept
+        self._learn(cells)
+        table = self._table
+        if table is not before:
+            self._confirm(row.line)
+        table.lines = [row.line]
+        values = [table.entries(j, [0], [cells[j]], None)[0] for j in kept]
+        for j, text in zip(kept, values, strict=True):
+            if j not in self._doubtful and numerals.mark_evidence(cells[j]).startswith("either"):
+                self._doubtful[j] = row.line, cells[j], text
+        place = replace(table).place  # A copy keeps this row's line.
+        shape = 1, len(kept)
+        return Cells(table.label, shape, values, "either", locate=lambda _, k: place(0, kept[k]))
+
+    def _confirm(self, latest: int) -> None:
+        """Check that what could be read in two ways still reads as it did."""
         for j, (line, cell, text) in self._doubtful.items():
-            earlier = replace(seen, lines=[line])
+            earlier = replace(self._table, lines=[line])
             if earlier.plain_texts(j, [0], [cell]) != [text]:
                 raise InputError(
-                    f"{earlier.place(0, j)}: was read as {text}, but line {row.line} shows the "
+                    f"{earlier.place(0, j)}: was read as {text}, but line {latest} shows the "
                     "other decimal mark; pass --decimal"
                 )
-        values = [seen.entries(j, [0], [cells[j]], None)[0] for j in self._kept]
-        for j, text in zip(self._kept, values, strict=True):
-            if j not in self._doubtful and numerals.reads_two_ways(cells[j]):
-                self._doubtful[j] = row.line, cells[j], text
-        kept = self._kept
-        return Cells(
-            seen.label, (1, len(kept)), values, "either", locate=lambda _, k: seen.place(0, kept[k])
-        )

@@ -48,13 +48,13 @@ class Body:
 
     def take_all(self, columns: list[list[str]]) -> bool:
         """Take whole rows at once, if it is plain that each is data."""
-        plain = (
-            not self._held
-            and any(are_plain(columns[j]) for j in self._layout.numeric)
-            and not any(any(map(_TOTAL.fullmatch, set(columns[j]))) for j in {0, *self._texts})
-        )
-        self._count += len(columns[0]) * plain
-        return plain
+        plain = next((j for j in self._layout.numeric if are_plain(columns[j])), None)
+        if self._held or plain is None:
+            return False
+        if any(any(map(_TOTAL.fullmatch, set(columns[j]))) for j in {0, *self._texts} - {plain}):
+            return False
+        self._count += len(columns[0])
+        return True
 
     def finish(self) -> None:
         """Say what was left out."""

@@ -12,7 +12,7 @@ _KINDS = {
     "two numbers that touch; put a blank between them": rf"[-+]?{_FORTRAN}(?:[-+]{_FORTRAN})+",
     "two numbers; part them as the other cells are parted": rf"[-+−]?{_AMOUNT}\s+[-+−]{_AMOUNT}",
     "a range or a code, and a table does no arithmetic on those; write one number": (
-        rf"\(?[-+−]?{_AMOUNT}(?:\s*[-+−–]\s*[-−]?{_AMOUNT})+\)?"
+        rf"[-+−]?{_AMOUNT}(?:\s*[-+−–]\s*[-−]?{_AMOUNT})+|\({_AMOUNT}\s*[-−–]\s*{_AMOUNT}\)"
     ),
     "a number with a remark in brackets; write one number": (
         rf"[-+−]?{_AMOUNT}\s*\([-+−–0-9.,/%\s]+\)(?:[eE][-+]?[0-9]+)?"

@@ -24,6 +24,7 @@ _NUMERAL = re.compile(
     r"(?P<exponent>[eEdD][-+−]?[0-9]+)?(?:\s*(?P<percent>%)|\s*[$€£¥])?"
 )
 _PLAIN = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
+_FRACTION = re.compile(r"-?[1-9][0-9]*/[1-9][0-9]*")
 _OTHER_LINE = re.compile(rf"\n(?!{_PLAIN.pattern}\n|\Z)")
 _DATE = re.compile(r"[0-9]+(?:[-–][0-9]+)+")
 _VULGAR = re.compile(r"([-+−]?[0-9]*) ?([¼½¾⅐-⅞])")
@@ -46,7 +47,7 @@ def is_error(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     """Whether the cell is meant as a number, with either decimal mark or as `1+2i` or `sqrt(2)`."""
-    return _PLAIN.fullmatch(cell) is not None or _is_other_number(cell)
+    return bool(_PLAIN.fullmatch(cell) or _FRACTION.fullmatch(cell)) or _is_other_number(cell)
 
 
 @lru_cache(1 << 12)
@@ -115,6 +116,9 @@ def mark_evidence(cell: str) -> str:
     """What a cell tells of the decimal mark. Cells with the same answer tell the same."""
     if cell.lstrip("-").isdigit():
         return "whole"
+    whole, _, decimals = cell.lstrip("-").partition(".")
+    if len(decimals) != 3 and whole.isdigit() and decimals.isdigit():
+        return "."
     if reads_two_ways(cell):
         return "either, with a comma" if "," in cell else "either"
     return "".join(marks_shown([cell]))
@@ -126,7 +130,7 @@ def reads_two_ways(cell: str) -> bool:
 
 def plain_text(cell: str, mark: str | None) -> str:
     """The cell for `fields` to read. With no decimal mark, only what reads one way passes."""
-    if type(cell) is Stored:
+    if type(cell) is Stored or _FRACTION.fullmatch(cell):
         return str(cell)
     readings = _readings(cell)
     if not readings:

@@ -160,7 +160,9 @@ def _refuse_one_name_over_pairs(blanks: _Candidate, commas: _Candidate, source: 
 def _refuse_mixed(commas: _Candidate, label: str) -> None:
     """In "1 -2, 3 -4" a blank may part two entries, or the minus may subtract."""
     for row in commas.rows:
-        for cell in row.cells if ", " in row.text and '"' not in row.text else []:
+        # With no blank after it, a comma is likelier to be a decimal mark.
+        parting = ", " in row.text or (len(row.cells) > 1 and all(" -" in a for a in row.cells))
+        for cell in row.cells if parting and '"' not in row.text else []:
             words = cell.split()
             one_number = is_number(cell) and (cell[-1] in "ijI" or not re.search(" [-+]", cell))
             if len(words) > 1 and not one_number and all(map(commas.is_entry, words)):

@@ -78,8 +78,11 @@ class Splitter:
     def columns(self, run: list[str], width: int) -> list[list[str]] | None:
         """Lines cut into columns all at once, if each is plainly `width` cells and no more."""
         separator, text = self._cut.separator, "\n".join(run)
-        if self._cut.framed or not self._cut.steady or any(sign in text for sign in '"(#%/'):
+        marked = any(sign in text for sign in "#%/") and any(map(_MARK.match, run))
+        if marked or self._cut.framed or not self._cut.steady:
             return None
+        if '"' in text:
+            return None if separator == BLANKS else _quoted_columns(run, separator, width)
         if separator == BLANKS:
             if not text.isascii() or set(map(len, map(str.split, run))) != {width}:
                 return None
@@ -162,6 +165,16 @@ class Splitter:
         if in_doubt and self.line >= cut.aligned_from and (cells := by_position(text, cut.spans)):
             return cells
         return _rejoined(words, text, None)
+
+
+def _quoted_columns(run: list[str], separator: str, width: int) -> list[list[str]] | None:
+    try:
+        rows = list(csv.reader(run, delimiter=separator, skipinitialspace=True, strict=True))
+    except csv.Error:
+        return None
+    if len(rows) != len(run) or set(map(len, rows)) != {width}:
+        return None
+    return [list(map(str.strip, column)) for column in zip(*rows, strict=True)]
 
 
 def by_position(text: str, spans: tuple[tuple[int, int], ...]) -> list[str] | None:
