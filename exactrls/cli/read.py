@@ -37,8 +37,8 @@ def read(
         title = f"Read as {found.form}: a {A.shape[0]}×{A.shape[1]} matrix{results.over(A.field)}"
         named = [f"Columns: {', '.join(map(quoted, found.names))}"] if found.names else []
         lines = [title, *named, "", *tables.matrix_text(A, digits), "", *A.field.notes()]
-        lines += [f"Note: {text}" for text in notes] or ["Nothing was left out."]
-        return "\n".join([*lines, *results.rounding_remark(lines)])
+        said = [f"Note: {text}" for text in notes] or ["Nothing was left out."]
+        return "\n".join([*lines, *said, *results.rounding_remark(lines)])
 
     results.emit(
         form,

@@ -24,7 +24,7 @@ from exactrls.matrix import unwrap
 from exactrls.progress import reporting_to
 from exactrls.reading import Cells
 from exactrls.reading.cells import counted
-from exactrls.reading.sources import Dialect, label_of, opened
+from exactrls.reading.sources import Dialect, label_of, located, opened
 from exactrls.solvers.methods import checked_method
 from exactrls.writing import tables
 
@@ -59,6 +59,7 @@ def stream(
         raise InputError("--window needs the rows, so it cannot go with --forget-rows")
     keep_rows = bool(window or (state and not forget_rows) or method == "greville")
     letters = has_letters(field or (model and model.field))
+    table, dialect = located(table, dialect)
     with opened(table) as source, _target(output) as target, _Interrupts() as interrupts:
         try:
             for cells in stream_rows(source, label_of(table), dialect, letters, note):

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from exactrls.errors import InputError
+from exactrls.errors import InputError, quoted
 from exactrls.reading import printed, shown, stored
 from exactrls.reading.cells import Cells
 from exactrls.reading.form import Evidence, Form
@@ -43,10 +43,17 @@ def form_of(source: Source) -> Form:
     return max(_TEXT_FORMS, key=lambda form: form.evidence(source))
 
 
+def _parsed(source: Source) -> tuple[Form, Cells | Table]:
+    form = form_of(source)
+    found = form.parse(source)
+    if (name := source.take_variable()) is not None:
+        raise InputError(f"{source.label} has no variables, so {quoted(name)} picks nothing")
+    return form, found
+
+
 def read_cells(source: Source, missing: str | None = None) -> Reading:
     """The matrix in a source. A missing value in a table is refused, or replaced by `missing`."""
-    form = form_of(source)
-    found, names = form.parse(source), None
+    (form, found), names = _parsed(source), None
     if isinstance(found, Table):
         table, kept = found, found.matrix_columns(source.letters)
         found, names = table.matrix(kept, missing), table.names and [table.names[j] for j in kept]
@@ -56,7 +63,7 @@ def read_cells(source: Source, missing: str | None = None) -> Reading:
 
 def read_table(source: Source) -> Table:
     """The columns in a source. Those of a bare matrix have no names."""
-    found = form_of(source).parse(source)
+    _, found = _parsed(source)
     table = Table.of(found) if isinstance(found, Cells) else found
     table.notes[:] = _once(source.notes + table.notes)
     return table

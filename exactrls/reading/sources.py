@@ -90,6 +90,11 @@ class Source:
         with opened(path) as file:
             return cls(label, unpacked(_whole(file, path != "-"), label), dialect, letters, wanted)
 
+    def take_variable(self) -> str | None:
+        """The name that picks one of several matrices. If no form takes it, it is refused."""
+        name, self.dialect = self.dialect.variable, replace(self.dialect, variable=None)
+        return name
+
     @property
     def typed(self) -> bool:
         """Whether it was given as a string, and not as a file."""
@@ -128,12 +133,12 @@ def _whole(file: IO[bytes], may_map: bool) -> bytes | mmap.mmap:
     return file.read()
 
 
-def located(path: FilePath, dialect: Dialect) -> tuple[FilePath, Dialect]:
+def located(path: FilePath, dialect: Dialect) -> tuple[str, Dialect]:
     """FILE:NAME taken apart, unless a file has that whole name."""
     label_of(path)
     file, _, name = os.fspath(path).rpartition(":")
     if not name or os.path.lexists(path) or not (file == "-" or os.path.isfile(file)):
-        return path, dialect
+        return os.fspath(path), dialect
     if dialect.variable not in (None, name):
         raise InputError(f"{label_of(path)} names another variable than {quoted(dialect.variable)}")
     return file, replace(dialect, variable=name)

@@ -50,10 +50,10 @@ def _load(source: Source) -> list[list[Any]]:
     for sheet in sheets.values():
         _check_corner(*(sheet.end or (0, 0)))
     grids = {name: sheet.to_python(skip_empty_area=False) for name, sheet in sheets.items()}
-    name = _sheet(grids, label, source.dialect.sheet, source.notes)
+    name = _sheet(grids, label, source.take_variable() or source.dialect.sheet, source.notes)
     rows = [[a if type(a) in (int, float) else str(a) for a in row] for row in grids[name]]
     visible = book.sheets_metadata[book.sheet_names.index(name)].visible
-    if visible != SheetVisibleEnum.Visible and source.dialect.sheet is None:
+    if visible != SheetVisibleEnum.Visible and source.take_variable() or source.dialect.sheet is None:
         source.notes.append(f"{label}: the sheet {quoted(name)}, which was read, is hidden")
     marks = marks_in(archive, name, label) if archive else None
     if marks is None:

@@ -31,7 +31,7 @@ def matlab_variable(name: str, shape: Sequence[int], kind: str) -> Variable:
 
 def chosen(source: Source, variables: Sequence[Variable]) -> str:
     """The name that was asked for, or else that of the only matrix."""
-    label, name = source.label, source.dialect.variable
+    label, name = source.label, source.take_variable()
     if not variables:
         raise InputError(f"{label} holds no variables")
     if name is None:
