@@ -31,7 +31,6 @@ MATRICES = {
     "numpy-repr.txt": [[1, 2, 3], [4, 5, 6]],
     "matlab-scale.txt": [[1000, 2, 3], [4, 2500, 6]],
     "matlab-columns.txt": [[1, 2, 3, 4, 5, 6]],
-    "mixed-fractions.csv": [[1, "3/2"], [3, "9/4"]],
     "years-as-names.csv": [[1, 2], [3, 5]],
     "named-empty-column.csv": SQUARE,
     "scipy-unsigned.mtx": SQUARE,
@@ -44,6 +43,7 @@ MATRICES = {
 } | {f"printed/{case['file']}": case["matrix"] for case in PRINTED}
 REFUSED = {
     "uncertainty.csv": "1.234(5)",
+    "mixed-fractions.csv": "--separator",
     "fortran-touching.txt": "line 1",
     "matlab-mixed-separators.txt": "commas",
     "error-row.xlsx": "row 2",
@@ -132,7 +132,9 @@ def test_read_shows_what_was_left_out_and_its_json_reads_back(write):
     assert len(found["notes"]) == 2
     assert all(f"Note: {note}" in run("read", path).stdout for note in found["notes"])
     with warnings.catch_warnings(action="error"):
-        assert xr.read_matrix(write(run("read", "1 1/2", "--format", "json").stdout)) == [[1, "1/2"]]
+        assert xr.read_matrix(write(run("read", "1 1/2", "--format", "json").stdout)) == [
+            [1, "1/2"]
+        ]
 
 
 def test_the_extension_picks_the_form(tmp_path):

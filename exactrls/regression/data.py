@@ -31,7 +31,6 @@ class Data:
         self, source: Any, dialect: Dialect, reader: FloatReader, wanted: str | None
     ) -> None:
         self._reader = reader
-        self._plain: dict[int, bool] = {}
         self._orders: dict[int, list[Any]] = {}
         if isinstance(source, str | os.PathLike):
             self.table = read_table(Source.of_file(source, dialect, wanted=wanted))
@@ -64,18 +63,10 @@ class Data:
     def missing(self, j: int) -> list[int]:
         """The rows that have no value in column j."""
         column = self.table.columns[j]
-        if self._is_plain(j):
+        if self.table.is_plain(j):
             return []
-        short = {cell for cell in column if isinstance(cell, str) and len(cell) < 12}
-        gaps = set(filter(numerals.is_missing, short))
+        gaps = set(filter(numerals.is_missing, {cell for cell in column if isinstance(cell, str)}))
         return [i for i, cell in enumerate(column) if isinstance(cell, str) and cell in gaps]
-
-    def _is_plain(self, j: int) -> bool:
-        """Whether all of column j is plain decimals, as most are. It then needs no other look."""
-        if j not in self._plain:
-            column = self.table.columns[j]
-            self._plain[j] = set(map(type, column)) == {str} and numerals.are_plain(column)
-        return self._plain[j]
 
     def _cells(self, j: int, rows: Sequence[int]) -> list[Any]:
         column = self.table.columns[j]
@@ -83,6 +74,8 @@ class Data:
 
     def numbers(self, j: int, rows: Sequence[int]) -> Block:
         """Column j in these rows. A word in any of its rows is refused, dropped or not."""
+        if self.table.is_plain(j):
+            return decimal_column(self._cells(j, rows))
         if len(rows) < len(self.table.lines):
             others = set(range(len(self.table.lines))).difference(rows, self.missing(j))
             self._numbers(j, sorted(others))

@@ -1,8 +1,10 @@
 """Run the benchmarks, check that the answers agree, and print the tables."""
 
 import argparse
+import compileall
 import sys
 
+import exactrls
 from tests.benchmarks import accuracy, exact_peers, float_peers, memory, scaling
 
 ALL = {f.__name__: f for module in (exact_peers, float_peers, memory) for f in module.BENCHMARKS}
@@ -16,6 +18,7 @@ def main():
     names, missed = arguments.names or [*ALL, "scaling", "nist"], 0
     if unknown := set(names) - {*ALL, "scaling", "nist"}:
         parser.error(f"no benchmark is called {unknown.pop()}")
+    compileall.compile_dir(exactrls.__path__[0], quiet=1)  # As pip does when it installs.
     print("| Work | Peer | Ours | Peer's | Peer's ÷ ours | Target |\n|---|---|--:|--:|--:|--:|")
     for name in filter(ALL.__contains__, names):
         for result in ALL[name]():

@@ -1,6 +1,5 @@
 """Against LAPACK, pandas and statsmodels, and what an audit costs."""
 
-import compileall
 import json
 import tempfile
 from fractions import Fraction
@@ -96,7 +95,7 @@ def regression():
             return lambda: python(COMMAND, "fit", path, "--target", "y", "--format", "json")
 
         work, peer = "`exactrls fit`, CSV of 100,000×10", "pandas and statsmodels, as a process"
-        yield race(work, peer, fitted(small), lambda: python(_OLS, small), agree, 1 / 3)
+        yield race(work, peer, fitted(small), lambda: python(_OLS, small), agree, 1)
         (many, few), _ = median_times(fitted(large), fitted(small))
         yield Result(
             "`exactrls fit`, CSV of 1,000,000×10", "ours on a tenth of the rows", many, few, 1 / 12
@@ -104,7 +103,6 @@ def regression():
 
 
 def start_up():
-    compileall.compile_dir(Path(xr.__file__).parent, quiet=1)  # As pip does when it installs.
     (library, command, peer), (_, printed, _) = median_times(
         lambda: python("import exactrls"),
         lambda: python(COMMAND, "pinv", "1 2; 2 4"),

@@ -64,6 +64,7 @@ def isolated(reader: Callable[[Source], Any], source: Source, what: str) -> Any:
     if outcome != "read":
         raise InputError(value if outcome == "refused" else f"{failure} ({printable(value)})")
     source.notes += notes
+    source.take_variable()  # The reader has seen it.
     return value
 
 

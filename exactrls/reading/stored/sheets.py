@@ -1,6 +1,7 @@
 """Spreadsheets: .xlsx, .ods and .xls."""
 
 import io
+from dataclasses import replace
 from typing import Any
 
 from exactrls.errors import InputError, quoted
@@ -25,6 +26,8 @@ def evidence(source: Source) -> Evidence:
 
 
 def parse(source: Source) -> Table:
+    if (name := source.take_variable()) is not None:
+        source.dialect = replace(source.dialect, sheet=name)
     texts = [list(map(_cell_text, row)) for row in isolated(_load, source, "spreadsheet")]
     rows = [Row(i, cells) for i, cells in enumerate(texts, 1) if any(cells)]
     margin = min((next(j for j, cell in enumerate(row.cells) if cell) for row in rows), default=0)
@@ -50,10 +53,10 @@ def _load(source: Source) -> list[list[Any]]:
     for sheet in sheets.values():
         _check_corner(*(sheet.end or (0, 0)))
     grids = {name: sheet.to_python(skip_empty_area=False) for name, sheet in sheets.items()}
-    name = _sheet(grids, label, source.take_variable() or source.dialect.sheet, source.notes)
+    name = _sheet(grids, label, source.dialect.sheet, source.notes)
     rows = [[a if type(a) in (int, float) else str(a) for a in row] for row in grids[name]]
     visible = book.sheets_metadata[book.sheet_names.index(name)].visible
-    if visible != SheetVisibleEnum.Visible and source.take_variable() or source.dialect.sheet is None:
+    if visible != SheetVisibleEnum.Visible and source.dialect.sheet is None:
         source.notes.append(f"{label}: the sheet {quoted(name)}, which was read, is hidden")
     marks = marks_in(archive, name, label) if archive else None
     if marks is None:

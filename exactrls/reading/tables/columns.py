@@ -76,6 +76,18 @@ class Table:
         enough = len(cells) > (0 if self.names else 1)
         return enough and all(isinstance(cell, str) and labels.is_season(cell) for cell in cells)
 
+    def is_plain(self, j: int) -> bool:
+        """Whether column j is all plain decimals, as most are. It then needs no other look."""
+        if j not in self._plain:
+            column = self.columns[j]
+            all_text = self._texts(j) is column
+            self._plain[j] = all_text and numerals.are_plain(column) and self._mark_is_point(j)
+        return self._plain[j]
+
+    @cached_property
+    def _plain(self) -> dict[int, bool]:
+        return {}
+
     def plain_texts(self, j: int, rows: Sequence[int], cells: list[str]) -> list[str]:
         """These cells of column j, with no thousands separators and with decimal points."""
         if numerals.are_plain(cells) and self._mark_is_point(j):
@@ -106,7 +118,13 @@ class Table:
 
     @cached_property
     def _has_commas(self) -> bool:
-        return any("," in "".join(self._texts(j)) for j in range(len(self.columns)))
+        return any("," in self._joined(j) for j in range(len(self.columns)))
+
+    def _joined(self, j: int) -> str:
+        try:
+            return "".join(self.columns[j])
+        except TypeError:  # Some cells are numbers.
+            return "".join(self._texts(j))
 
     @cached_property
     def _shown(self) -> list[dict[str, str]]:
@@ -163,8 +181,8 @@ class Table:
         self.notes.append(f"{self.label}: left out {self.column_name(j)}, which holds {holds}")
 
     def entries(
-        self, j: int, rows: Sequence[int], cells: list[str], missing: str | None
-    ) -> list[str]:
+        self, j: int, rows: Sequence[int], cells: list[Any], missing: str | None
+    ) -> list[Any]:
         """As `plain_texts`, where a missing value is refused, or replaced by `missing`."""
 
         def present(cell: str) -> str:
@@ -174,6 +192,10 @@ class Table:
                 raise InputError(_absence(cell))
             return missing
 
+        at = [k for k, cell in enumerate(cells) if isinstance(cell, str)]
+        if len(at) < len(cells):  # Numbers that were stored as numbers are entries already.
+            texts = iter(self.entries(j, [rows[k] for k in at], [cells[k] for k in at], missing))
+            return [next(texts) if isinstance(cell, str) else cell for cell in cells]
         if not numerals.are_plain(cells):
             cells = self.each(j, rows, cells, present)
         return self.plain_texts(j, rows, cells)

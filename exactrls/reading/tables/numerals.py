@@ -25,7 +25,7 @@ _NUMERAL = re.compile(
 )
 _PLAIN = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
 _FRACTION = re.compile(r"-?[1-9][0-9]*/[1-9][0-9]*")
-_OTHER_LINE = re.compile(rf"\n(?!{_PLAIN.pattern}\n|\Z)")
+_ZEROS = str.maketrans("123456789", "0" * 9)
 _DATE = re.compile(r"[0-9]+(?:[-–][0-9]+)+")
 _VULGAR = re.compile(r"([-+−]?[0-9]*) ?([¼½¾⅐-⅞])")
 _MIXED = re.compile(r"([-+−]?)([0-9]+) ([0-9]+)/([0-9]+)")
@@ -76,8 +76,8 @@ def is_entry(cell: str, letters: bool) -> bool:
 
 def are_plain(cells: Sequence[str]) -> bool:
     """Whether every cell is just digits, with maybe a sign, a point and a short exponent."""
-    lines = "\n".join(["", *cells, ""])
-    return lines.count("\n") == len(cells) + 1 > 1 and _OTHER_LINE.search(lines) is None
+    shapes = "\n".join(cells).translate(_ZEROS).split("\n")  # Many cells have the same shape.
+    return len(shapes) == len(cells) and all(map(_PLAIN.fullmatch, set(shapes)))
 
 
 @lru_cache(1 << 12)
