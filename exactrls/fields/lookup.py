@@ -72,6 +72,20 @@ def finite_field(p: int, modulus: list[int]) -> Field:
     return GF(p ** (len(modulus) - 1), modulus)
 
 
+def galois_field(kind: Any) -> Field:
+    """The field of a galois class. It remembers that integers number its elements."""
+    if not getattr(kind, "order", 0):
+        raise _unknown(kind.__name__)
+    return _galois_field(kind)
+
+
+@lru_cache(64)
+def _galois_field(kind: Any) -> Field:
+    p, modulus = galois_modulus(kind)
+    field = finite_field(p, modulus)
+    return FiniteField(p, len(modulus) - 1, modulus, numbered=True) if len(modulus) > 2 else field
+
+
 def allows_symbols(option: Any) -> bool:
     """Whether a `field=` option asks for the words in text to be read as symbols."""
     return isinstance(option, str) and option.strip().lower() == "symbolic"
@@ -94,7 +108,7 @@ def named_field(option: Any) -> Field | None:
     if isinstance(option, fq_default_ctx):
         return finite_field(int(option.prime()), coefficients_of(option.modulus()))
     if library_of(option) == "galois" and isinstance(option, type):
-        return finite_field(*galois_modulus(option))
+        return galois_field(option)
     if library_of(option) == "sympy" and hasattr(option, "is_FiniteField"):
         if option.is_FiniteField:  # SymPy's GF(4) is the integers modulo 4, which are no field.
             return _prime_field(int(option.characteristic()))

@@ -6,6 +6,7 @@ from typing import Any
 from flint import fmpz_mat
 
 from exactrls.fields import Element, Field
+from exactrls.fields.finite.extension import FiniteField
 from exactrls.fields.finite.prime import PrimeField
 from exactrls.fields.rational import Rationals
 from exactrls.kernels import rational
@@ -63,6 +64,15 @@ def array_block(field: Field, array: Any) -> Block | None:
 
         return ModularBlock.from_integers(field, array.shape, array)
     return None
+
+
+def galois_block(field: Field, array: Any) -> Block:
+    """A NumPy matrix of the integers that galois numbers a finite field's elements by."""
+    numbers = array.ravel().tolist()
+    if not isinstance(field, FiniteField):
+        return integer_block(field, array.shape, numbers)
+    elements = {number: field.from_number(number) for number in set(numbers)}
+    return fast_block(field, array.shape, [elements[number] for number in numbers])
 
 
 def as_dense(block: Block) -> Block:

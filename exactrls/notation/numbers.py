@@ -21,7 +21,18 @@ from exactrls.limits import MAX_EXPONENT
 _DECIMAL = re.compile(r"([-+]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eEdD]([-+]?[0-9]+))?")
 VULGAR = "¼½¾⅐⅑⅒⅓⅔⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"
 _MIXED = re.compile(rf"([-+]?)(?:([0-9]+) ?)?([{VULGAR}])")
-_LIBRARIES = {"dask", "flint", "galois", "gmpy2", "pandas", "polars", "scipy", "sympy"}
+_LIBRARIES = {
+    "dask",
+    "flint",
+    "galois",
+    "gmpy2",
+    "pandas",
+    "polars",
+    "pyarrow",
+    "scipy",
+    "sympy",
+    "torch",
+}
 _NOT_FINITE = re.compile(r"[-+]?(s?nan|inf|infinity|oo|zoo|∞)", re.IGNORECASE)
 
 

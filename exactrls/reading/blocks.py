@@ -3,21 +3,27 @@
 from collections.abc import Sequence
 from typing import Any
 
+from exactrls.aliases import FieldLike, FloatRule
 from exactrls.errors import InputError, quoted
 from exactrls.fields import Field
+from exactrls.fields.finite.extension import FiniteField
 from exactrls.fields.lookup import allows_symbols, named_field
 from exactrls.fields.rational import FRACTION, Rationals
 from exactrls.kernels import Block, as_fast, fast_block, moved
 from exactrls.kernels.choose import array_block, integer_block, is_large, portable
 from exactrls.notation.numbers import Complex, is_numpy, library_of, plain
 from exactrls.reading.cells import Cells
+from exactrls.reading.finite_integers import with_integers_read
+from exactrls.reading.float_types import NarrowFloat
 from exactrls.reading.floats import FloatReader, is_float
 from exactrls.reading.inference import RATIONAL_TYPES, infer
 
 _INTEGERS = frozenset([int])
 
 
-def read(inputs: Sequence[Cells], field: Any = None, floats: Any = None) -> list[Block]:
+def read(
+    inputs: Sequence[Cells], field: FieldLike = None, floats: FloatRule | FloatReader = None
+) -> list[Block]:
     """A block for each input, all in one field: the one named, or else the one they imply.
 
     `floats` is the rule, or a FloatReader whose caller gives the warning.
@@ -27,6 +33,8 @@ def read(inputs: Sequence[Cells], field: Any = None, floats: Any = None) -> list
     values = [_exact_values(cells, reader) for cells in inputs]
     if chosen is None:
         chosen = infer(inputs, values, allows_symbols(field))
+    if isinstance(chosen, FiniteField):
+        values = with_integers_read(inputs, values, chosen)
     blocks = [_to_block(*pair, chosen) for pair in zip(inputs, values, strict=True)]
     if reader is not floats:
         reader.warn_if_typed()
@@ -50,12 +58,14 @@ def _exact_values(cells: Cells, reader: FloatReader) -> Any:
         return values
     if not isinstance(values, list):
         has_floats = values.dtype.kind == "f"
-        if is_large(values.size) and not (has_floats and reader.decimal):
+        if is_large(values.size) and (reader.is_binary or not has_floats):
             require_finite(cells, values)
-            reader.notice_array(values)
+            reader.notice_array(values, cells.float_type)
             return values
         narrow = has_floats and values.itemsize < 8  # `tolist` would change the shortest repr.
         values = list(values.ravel()) if narrow else values.ravel().tolist()
+        if cells.float_type is not None:
+            values = [NarrowFloat.of(value, cells.float_type) for value in values]
     if _INTEGERS.issuperset(map(type, values)):
         return values
     return cells.each(values, lambda value: _exact(value, reader))
@@ -71,7 +81,7 @@ def _exact(value: Any, reader: FloatReader) -> Any:
     if library_of(value) == "sympy" and not getattr(value, "is_Rational", True):
         from exactrls.fields.symbolic.expressions import without_floats
 
-        value = without_floats(value, reader.read, reader.decimal)
+        value = without_floats(value, reader.read_sympy)
     return plain(value)
 
 

@@ -21,6 +21,7 @@ class Cells:
     Block. A vector has the shape (n, 1). Text and files have the form "either": one row or one
     column of them may serve as a vector. `field` is what the container itself declares.
     `locate` names the place of the entry (i, j), both from 0, where the default would not do.
+    `float_type` names the floats' own type, such as "bfloat16", if it is one that NumPy lacks.
     """
 
     label: str
@@ -29,6 +30,7 @@ class Cells:
     form: Form = "matrix"
     field: Field | None = None
     locate: Callable[[int, int], str] | None = None
+    float_type: str | None = None
 
     def place(self, index: int) -> str:
         """Where the entry with this flat index stands, for an error message."""
@@ -60,7 +62,16 @@ class Cells:
         return hasattr(self.values, "dask")
 
     def computed(self) -> "Cells":
-        return replace(self, values=self.values.compute()) if self.is_lazy else self
+        return replace(self, values=self.values.compute()).unmasked() if self.is_lazy else self
+
+    def unmasked(self) -> "Cells":
+        """These cells with a plain NumPy array for their own, provided that nothing is masked."""
+        import numpy
+
+        mask = numpy.asarray(getattr(self.values, "mask", False))
+        if mask.any():
+            raise InputError(f"{self.place(int(mask.argmax()))}: the value is masked")
+        return replace(self, values=numpy.asarray(self.values))
 
     def part(self, start: int, stop: int) -> "Cells":
         """Some rows of an array."""
@@ -83,7 +94,8 @@ class Cells:
             values = values if m == 1 else values.T
         elif not isinstance(values, list):
             values = values.reshape(-1, 1)
-        locate = None if self.locate is None else partial(_place_along, self)
+        is_plain = self.locate is None and self.form != "scalar"
+        locate = None if is_plain else partial(_place_along, self)
         return replace(self, shape=(n * m, 1), values=values, form="vector", locate=locate)
 
     def require(self, length: int, reason: str) -> "Cells":

@@ -8,7 +8,7 @@ from flint import fmpq, fmpz
 
 from exactrls.errors import InputError, quoted
 from exactrls.fields import Field
-from exactrls.fields.finite.extension import extension_of
+from exactrls.fields.finite.extension import extension_of, is_numbered
 from exactrls.fields.finite.prime import PrimeField, modulus_of
 from exactrls.fields.lookup import finite_field, named_field
 from exactrls.fields.rational import FMPQ, FRACTION, MPQ, SYMPY, Rationals
@@ -37,7 +37,9 @@ def infer(inputs: Sequence[Cells], values: list[Any], symbols: bool) -> Field:
     # A finite field or a user's own takes all, and later refuses by name what is not its own.
     closed = [field for field in larger if field.generators() is None] or _finite_fields(others)
     if closed:
-        return max(closed, key=lambda field: not isinstance(field, PrimeField))
+        return max(
+            closed, key=lambda field: (not isinstance(field, PrimeField), is_numbered(field))
+        )
     if others or any(field != larger[0] for field in larger):
         found = _generated(larger, [(inputs[index], values[index]) for index in unsettled], symbols)
         larger = [] if isinstance(found, Rationals) else [found]

@@ -46,13 +46,21 @@ def reduce_blocks(
 class _Job:
     """The reduction of one run of rows. It is a plain object, so Dask does not look inside."""
 
-    def __init__(self, *details: Any) -> None:
-        self.reduction, self.blank, self.start, self.field, self.reader = details
+    def __init__(
+        self,
+        reduction: Reduction,
+        blank: list[Cells],
+        start: int,
+        field: Field,
+        reader: FloatReader,
+    ) -> None:
+        self.reduction, self.blank, self.start = reduction, blank, start
+        self.field, self.reader = field, reader
 
     def __call__(self, *parts: Any) -> tuple[Normal, FloatReader]:
         reader = copy(self.reader)
         pairs = zip(self.blank, parts, strict=True)
-        arrays = [cells.with_rows(self.start, part) for cells, part in pairs]
+        arrays = [cells.with_rows(self.start, part).unmasked() for cells, part in pairs]
         return self.reduction(arrays, self.field, reader), reader
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any, Self
 
+from exactrls.aliases import FieldLike, FloatRule, MatrixLike
 from exactrls.certificates.certificate import Certificate
 from exactrls.certificates.claims import inverse_claim
 from exactrls.certificates.conditions import PenroseCheck, penrose, prove_pinv, require
@@ -12,6 +13,7 @@ from exactrls.kernels import Block
 from exactrls.matrix import Matrix, wrap
 from exactrls.pickling import Later
 from exactrls.reading import Cells, gather_matrix, read
+from exactrls.reading.containers import field_beside
 from exactrls.solvers import methods
 
 
@@ -53,7 +55,9 @@ class GeneralizedInverse(_Inverse):
     __slots__ = ()
 
 
-def pinv(A: Any, *, field: Any = None, method: str = "auto", floats: Any = None) -> Pseudoinverse:
+def pinv(
+    A: MatrixLike, *, field: FieldLike = None, method: str = "auto", floats: FloatRule = None
+) -> Pseudoinverse:
     """The Moore-Penrose pseudoinverse: the X with AXA = A, XAX = X, and AX and XA Hermitian.
 
     It takes O(nmr) field operations, and the proof of the four equations O(nm·min(n, m)).
@@ -91,7 +95,7 @@ def _certified(A: Block, X: Block, rank: int) -> Pseudoinverse:
     return Pseudoinverse._proved(X, rank, Certificate(A.field, Later(inverse_claim, "pinv", A, X)))
 
 
-def ginv(A: Any, *, field: Any = None, floats: Any = None) -> GeneralizedInverse:
+def ginv(A: MatrixLike, *, field: FieldLike = None, floats: FloatRule = None) -> GeneralizedInverse:
     """An X with AXA = A and XAX = X. One exists in every field, and Xy solves Ax = y if any x does.
 
     It is the inverse of a largest invertible submatrix, padded with zeros, in O(nmr) operations.
@@ -111,7 +115,7 @@ def ginv(A: Any, *, field: Any = None, floats: Any = None) -> GeneralizedInverse
     return GeneralizedInverse._proved(X, block.rank, certificate)
 
 
-def rank(A: Any, *, field: Any = None, floats: Any = None) -> int:
+def rank(A: MatrixLike, *, field: FieldLike = None, floats: FloatRule = None) -> int:
     """The exact rank, in O(nmr) field operations.
 
     >>> rank("0.1 0.2 0.3; 0.4 0.5 0.6; 0.7 0.8 0.9")
@@ -120,7 +124,9 @@ def rank(A: Any, *, field: Any = None, floats: Any = None) -> int:
     return read([gather_matrix(A, "A", field)], field, floats)[0].rank
 
 
-def rank_factorization(A: Any, *, field: Any = None, floats: Any = None) -> tuple[Matrix, Matrix]:
+def rank_factorization(
+    A: MatrixLike, *, field: FieldLike = None, floats: FloatRule = None
+) -> tuple[Matrix, Matrix]:
     """(B, C) with A = BC, as in the paper: C is the first independent rows of A.
 
     B is n×r and C is r×m. It takes O(nmr) field operations, and the product is checked.
@@ -136,7 +142,9 @@ def rank_factorization(A: Any, *, field: Any = None, floats: Any = None) -> tupl
     return wrap(B), wrap(C)
 
 
-def check_penrose(A: Any, X: Any, *, field: Any = None, floats: Any = None) -> PenroseCheck:
+def check_penrose(
+    A: MatrixLike, X: MatrixLike, *, field: FieldLike = None, floats: FloatRule = None
+) -> PenroseCheck:
     """Decide exactly which of AXA = A, XAX = X, (AX)* = AX and (XA)* = XA hold.
 
     The result is true when all four do. Raises InputError if X is not m×n.
@@ -144,7 +152,8 @@ def check_penrose(A: Any, X: Any, *, field: Any = None, floats: Any = None) -> P
     >>> check_penrose([[1, 1]], [[1], [0]]).equations
     (True, True, True, False)
     """
-    matrix, candidate = gather_matrix(A, "A", field), gather_matrix(X, "X", field)
+    matrix = gather_matrix(A, "A", field)
+    candidate = gather_matrix(X, "X", field_beside(matrix, field))
     require_inverse_shape(matrix, candidate)
     a, x = read([matrix, candidate], field, floats)
     return penrose(a, x)

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
+from exactrls.aliases import FieldLike, FloatRule, MatrixLike, VectorLike
 from exactrls.certificates.certificate import Certificate
 from exactrls.certificates.claims import solve_claim
 from exactrls.certificates.conditions import require
@@ -14,6 +16,7 @@ from exactrls.kernels import Block
 from exactrls.pickling import Later
 from exactrls.reading import Cells, gather, gather_matrix, gather_rhs, read
 from exactrls.reading.cells import counted
+from exactrls.reading.containers import field_beside
 from exactrls.reading.floats import FloatReader
 from exactrls.reading.weights import check_weights
 from exactrls.solvers import constrained, methods, tall
@@ -22,15 +25,15 @@ from exactrls.solvers.solution import Solution, proved_solution
 
 
 def lstsq(
-    A: Any,
-    y: Any,
+    A: MatrixLike,
+    y: VectorLike,
     *,
-    weights: Any = None,
-    prior: Any = None,
-    constraints: Any = None,
-    field: Any = None,
+    weights: VectorLike | None = None,
+    prior: VectorLike | None = None,
+    constraints: Sequence[Any] | None = None,
+    field: FieldLike = None,
     method: str = "auto",
-    floats: Any = None,
+    floats: FloatRule = None,
 ) -> Solution:
     """x = A⁺y: the shortest x that minimizes ‖y − Ax‖, in O(nmr) field operations.
 
@@ -81,10 +84,16 @@ def _problem(data: Any, blocks: dict[str, Block]) -> Problem:
 
 
 def _gather(
-    A: Any, y: Any, weights: Any, prior: Any, constraints: Any, field: Any
+    A: MatrixLike,
+    y: VectorLike,
+    weights: VectorLike | None,
+    prior: VectorLike | None,
+    constraints: Sequence[Any] | None,
+    field: FieldLike,
 ) -> dict[str, Cells]:
     """The inputs by name, with shapes that fit."""
     given = {"A": gather_matrix(A, "A", field)}
+    field = field_beside(given["A"], field)
     name, (n, m) = given["A"].label, given["A"].shape
     has_rows, has_columns = f"{name} has {counted(n, 'row')}", f"{name} has {counted(m, 'column')}"
     given["y"] = gather_rhs(y, "y", n, has_rows, field)
@@ -108,7 +117,12 @@ def _gather(
 
 
 def solve(
-    A: Any, y: Any, *, field: Any = None, method: str = "auto", floats: Any = None
+    A: MatrixLike,
+    y: VectorLike,
+    *,
+    field: FieldLike = None,
+    method: str = "auto",
+    floats: FloatRule = None,
 ) -> Solution:
     """A solution of Ax = y, in any field, in O(nmr) field operations.
 

@@ -5,13 +5,16 @@ The array is neither copied nor converted. Whatever needs the rows later reads t
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain, repeat
 from typing import Any
 
+from exactrls.aliases import FieldLike, FloatRule
 from exactrls.certificates.problem import Normal, Rows
 from exactrls.errors import InputError
+from exactrls.fields import Field
 from exactrls.fields.lookup import named_field
 from exactrls.fields.rational import FRACTION, Rationals
 from exactrls.kernels import Block
@@ -35,7 +38,7 @@ def is_tall(A: Block | Cells) -> bool:
     return definite and n >= 4 * m and n * m >= max(SMALLEST, 1)
 
 
-def suits(given: dict[str, Cells], field: Any) -> bool:
+def suits(given: dict[str, Cells], field: FieldLike) -> bool:
     """Whether this path takes the problem: tall real arrays, and an answer in ℚ."""
     A = given["A"]
     if not A.is_array or not (is_tall(A) or (A.is_lazy and A.shape[0] * A.shape[1] > 0)):
@@ -43,12 +46,14 @@ def suits(given: dict[str, Cells], field: Any) -> bool:
     if not all(given[name].is_array for name in _ROW_INPUTS if name in given):
         return False
     others = [cells for name, cells in given.items() if name not in _ROW_INPUTS]
-    chosen = read(others, field, "binary")[0].field if others else named_field(field)
+    chosen = named_field(field)
+    if chosen is None and others:
+        chosen = read(others, field, "binary")[0].field
     return chosen is None or isinstance(chosen, Rationals)
 
 
 def reduce(
-    given: dict[str, Cells], field: Any, reader: FloatReader
+    given: dict[str, Cells], field: FieldLike, reader: FloatReader
 ) -> tuple[Normal, Callable[[], Rows], Callable[[], Rows] | None, dict[str, Block]]:
     """The normal equations, the rows on request and for the certificate, and the other inputs."""
     others = {name: cells for name, cells in given.items() if name not in _ROW_INPUTS}
@@ -59,9 +64,9 @@ def reduce(
         from exactrls.solvers.distributed import reduce_blocks
 
         normal = reduce_blocks(arrays, chosen, reader, normal_equations)
-        return normal, _Reread(arrays, normal, reader.decimal), None, blocks
+        return normal, _Reread(arrays, normal, reader.rule), None, blocks
     normal = normal_equations(arrays, chosen, reader)
-    rows = _Reread(arrays, normal, reader.decimal)
+    rows = _Reread(arrays, normal, reader.rule)
     return normal, rows, rows, blocks
 
 
@@ -70,7 +75,8 @@ def normal_equations(arrays: list[Cells], field: Any, reader: FloatReader) -> No
     from exactrls.kernels import gram
 
     (n, m), k = arrays[0].shape, arrays[1].shape[1]
-    if len(arrays) == 3 or reader.decimal or n == 0:
+    is_binary = reader.is_binary or all(cells.values.dtype.kind != "f" for cells in arrays)
+    if len(arrays) == 3 or not is_binary or n == 0:
         starts = range(0, max(n, 1), _SLOW_ROWS)
         runs = ([cells.part(start, start + _SLOW_ROWS) for cells in arrays] for start in starts)
         parts = (_rows(run, field, reader).normal for run in track(runs, "Summing", len(starts)))
@@ -82,13 +88,13 @@ def normal_equations(arrays: list[Cells], field: Any, reader: FloatReader) -> No
             for cells, part in zip(arrays, run, strict=True):
                 require_finite(cells, part, start)
     for cells in arrays:
-        reader.notice_array(cells.values)
+        reader.notice_array(cells.values, cells.float_type)
     both, columns, targets = total.total(), range(m), range(m, m + k)
     squares = both.like((1, k), both.take(targets, targets).diagonal())
     return Normal(both.take(columns, columns), both.take(columns, targets), squares, n)
 
 
-def _rows(arrays: list[Cells], field: Any, floats: Any) -> Rows:
+def _rows(arrays: list[Cells], field: Field, floats: FloatRule | FloatReader) -> Rows:
     blocks = read(arrays, field, floats)
     if len(arrays) == 3:
         check_weights(arrays[2], blocks[2])
@@ -101,24 +107,26 @@ class _Reread:
 
     arrays: list[Cells]
     normal: Normal
-    decimal: bool
+    rule: str
 
     @cached_property
     def rows(self) -> Rows:
         arrays = [cells.computed() for cells in self.arrays]
-        field, rule = self.normal.matrix.field, "decimal" if self.decimal else "binary"
-        if normal_equations(arrays, field, FloatReader(rule)) != self.normal:
+        field = self.normal.matrix.field
+        if normal_equations(arrays, field, FloatReader(self.rule)) != self.normal:
             raise InputError("the arrays have changed since lstsq read them; solve again")
-        return _rows(arrays, field, rule)
+        return _rows(arrays, field, self.rule)
 
     def __call__(self) -> Rows:
         return self.rows
 
     def __reduce__(self) -> Reduced:
         arrays = [(cells.label, cells.values) for cells in self.arrays]
-        floats = "decimal" if self.decimal else "binary"
-        return pickled(_restore, arrays=arrays, normal=self.normal, floats=floats)
+        float_types = [cells.float_type for cells in self.arrays]
+        return pickled(_restore, arrays=arrays, normal=self.normal, floats=self.rule, float_types=float_types)
 
 
-def _restore(arrays: list[tuple[str, Any]], normal: Normal, floats: str) -> _Reread:
-    return _Reread([Cells(label, a.shape, a) for label, a in arrays], normal, floats == "decimal")
+def _restore(arrays: list[tuple[str, Any]], normal: Normal, floats: str, float_types: Iterable[str | None] = ()) -> _Reread:
+    pairs = zip(arrays, chain(float_types, repeat(None)), strict=False)
+    cells = [Cells(label, a.shape, a, float_type=name) for (label, a), name in pairs]
+    return _Reread(cells, normal, floats)

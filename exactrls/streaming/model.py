@@ -172,9 +172,9 @@ class RecursiveLeastSquares:
         )
 
     def _observation(self, row: Any, y: Any, weight: Any) -> tuple[Snapshot, Observation]:
-        given = [self._row(row), gather_scalar(y, "y")]
+        given = [self._row(row), gather_scalar(y, "y").as_vector()]
         if type(weight) is not int or weight != 1:
-            given.append(gather_scalar(weight, "weight"))
+            given.append(gather_scalar(weight, "weight").as_vector())
         now, (column, target, *rest) = self._read(given)
         return now, Observation(target, rest[0][0, 0] if rest else now.field.one, column.T)
 

@@ -22,11 +22,17 @@ class FiniteField(Field):
 
     kind = "finite"
 
+    numbered: bool = False
+    """True if it came from galois, so that integers in a user's input go by `from_number`.
+
+    It is no part of the field's identity, and `convert` reduces an integer modulo p either way.
+    """
+
     def __init__(
-        self, p: int, degree: int, modulus: list[int] | None = None, hermitian: bool = False
+        self, p: int, degree: int, modulus: list[int] | None = None, hermitian: bool = False, numbered: bool = False
     ) -> None:
         self._prime = PrimeField(p)
-        self.p, self.degree, self.hermitian = p, degree, hermitian
+        self.p, self.degree, self.hermitian, self.numbered = p, degree, hermitian, numbered
         order = fmpz(p) ** degree if p.bit_length() * degree <= 24 else f"{fmpz(p)}^{degree}"
         self.name = f"GF({order}{', hermitian' if hermitian else ''})"
         if hermitian and degree % 2:
@@ -56,7 +62,7 @@ class FiniteField(Field):
                 raise InputError(f"{quoted(value)} belongs to another field than {self.name}")
             if isinstance(value, fq_default):
                 return self._context(list(value.to_list()))
-            return self._context([int(value) // self.p**k % self.p for k in range(self.degree)])
+            return self.from_number(int(value))
         try:
             return self._context(int(self._prime.convert(value)))
         except InputError as error:
@@ -77,6 +83,14 @@ class FiniteField(Field):
     def to_number(self, a: Element) -> int:
         """The coefficients as the digits of one integer in base p, as galois has it."""
         return sum(int(c) * self.p**k for k, c in enumerate(a.to_list()))
+
+    def from_number(self, number: int) -> Element:
+        """The inverse of `to_number`."""
+        digits = []
+        while number:
+            number, digit = divmod(number, self.p)
+            digits.append(digit)
+        return self._context(digits)
 
     def to_sympy(self, a: Element) -> Any:
         import sympy
@@ -101,7 +115,13 @@ class FiniteField(Field):
             degree=self.degree,
             modulus=self.modulus,
             hermitian=self.hermitian,
+            numbered=self.numbered,
         )
+
+
+def is_numbered(field: Field | None) -> bool:
+    """Whether this is a GF(p^k) that came from galois."""
+    return isinstance(field, FiniteField) and field.numbered
 
 
 def _terms(coefficients: Any, power: str) -> list[tuple[fmpq, list[str]]]:

@@ -115,15 +115,12 @@ def as_expression(value: Any, symbols: Mapping[str, Expr] | None = None) -> Expr
     raise InputError(f"{quoted(value)} is not a number")
 
 
-def without_floats(value: Any, read: Callable[[float], Any], decimal: bool) -> Any:
+def without_floats(value: Expr, read: Callable[[Expr], int | Fraction]) -> Expr:
     """The expression with each Float made exact by our `floats` rule, before SymPy can guess."""
-
-    def exact(number: Expr) -> Expr:
-        if number._prec <= 53 and sympy.Float(float(number)) == sympy.Float(number, 15):
-            return sympy_rational(read(float(number)))
-        return sympy_rational(plain(str(number))) if decimal else sympy.Rational(number)
-
-    return value.xreplace({number: exact(number) for number in value.atoms(sympy.Float)})
+    if not isinstance(value, sympy.Basic):
+        return value
+    floats = value.atoms(sympy.Float)
+    return value.xreplace({number: sympy_rational(read(number)) for number in floats})
 
 
 def fold(
