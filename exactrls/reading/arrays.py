@@ -96,7 +96,8 @@ def _entry(value: Any) -> Any:
         value = value.type.to_pandas_dtype()(value.as_py()) if is_narrow else value.as_py()
     name = type(value).__name__
     if is_missing(value):
-        raise InputError(f"the value is {'masked' if name == 'MaskedConstant' else 'missing'}")
+        cause = "masked" if name == "MaskedConstant" else "missing, so it is not a number"
+        raise InputError(f"the value is {cause}")
     if is_time(value):
         raise InputError(
             f"{quoted(value)} is a time, not a number; turn it into a count of days or seconds"

@@ -72,7 +72,8 @@ def _generated(known: list[Field], inputs: list[tuple[Cells, list[Any]]], symbol
     from exactrls.fields.symbolic.generated import generated, generators_of
 
     found = {generator for field in known for generator in field.generators() or ()}
-    named = {generator.name: generator for generator in found if generator.is_Symbol}
+    given = {s for _, values in inputs for a in values for s in getattr(a, "free_symbols", ())}
+    named = {symbol.name: symbol for symbol in [*given, *found] if symbol.is_Symbol}
     domains, unit = set(), as_expression("I")
 
     def resolved(value: Any) -> Any:

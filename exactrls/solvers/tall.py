@@ -120,13 +120,24 @@ class _Reread:
     def __call__(self) -> Rows:
         return self.rows
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Open a pickle of the first release, which had a flag in place of the rule."""
+        vars(self).update(state, rule="decimal" if state["decimal"] else "binary")
+
     def __reduce__(self) -> Reduced:
         arrays = [(cells.label, cells.values) for cells in self.arrays]
         float_types = [cells.float_type for cells in self.arrays]
-        return pickled(_restore, arrays=arrays, normal=self.normal, floats=self.rule, float_types=float_types)
+        return pickled(
+            _restore, arrays=arrays, normal=self.normal, floats=self.rule, float_types=float_types
+        )
 
 
-def _restore(arrays: list[tuple[str, Any]], normal: Normal, floats: str, float_types: Iterable[str | None] = ()) -> _Reread:
+def _restore(
+    arrays: list[tuple[str, Any]],
+    normal: Normal,
+    floats: str,
+    float_types: Iterable[str | None] = (),
+) -> _Reread:
     pairs = zip(arrays, chain(float_types, repeat(None)), strict=False)
     cells = [Cells(label, a.shape, a, float_type=name) for (label, a), name in pairs]
     return _Reread(cells, normal, floats)

@@ -29,7 +29,12 @@ class FiniteField(Field):
     """
 
     def __init__(
-        self, p: int, degree: int, modulus: list[int] | None = None, hermitian: bool = False, numbered: bool = False
+        self,
+        p: int,
+        degree: int,
+        modulus: list[int] | None = None,
+        hermitian: bool = False,
+        numbered: bool = False,
     ) -> None:
         self._prime = PrimeField(p)
         self.p, self.degree, self.hermitian, self.numbered = p, degree, hermitian, numbered
