@@ -196,7 +196,7 @@ def exact(rows):
 def test_what_pandas_prints_reads_back():
     rng = random.Random(11)
     for _ in range(100):
-        rows = random_rows(rng, [-9, -3, -1, 0, 2, 12])
+        rows = random_rows(rng, [-14, -3, -1, 0, 2, 12])  # Sizes that pandas does not round.
         kind = complex if any(b for row in rows for _, b in row) else lambda a, _: float(a)
         frame = pd.DataFrame([[kind(*entry) for entry in row] for row in rows])
         if rng.random() < 0.5:

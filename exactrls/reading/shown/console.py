@@ -15,7 +15,7 @@ UNSIGNED = r"(?:(?:\d++\.?+\d*+|\.\d++)(?:[eE][-+]?\d{1,6}|/\d++)?|Inf|NaN|NA)"
 _NUMBER = re.compile(rf"[-+]?{UNSIGNED}(?:(?:[-+]{UNSIGNED})?i)?")
 _PROMPT = re.compile(r"\s*(?:>{1,3}|K>>|julia>|octave(?::\d+)?>|(?:In |Out)\[\d+\]:)(?:\s|$)")
 _PART = r"(?:[\d.][\d./ef+-]*+|inf|nan|na|\*)"
-_PADDED = re.compile(rf"(?<!\S)(-?{_PART}) *+([-+]?) ++({_PART}\*?(?:im|i|j))(?!\S)", re.I)
+_PADDED = re.compile(rf"(?<!\S)(-?{_PART})(?: ++([-+]))? ++({_PART}\*?(?:im|i|j))(?!\S)", re.I)
 _GAPS = {"..", "...", "…", "⋯", "⋮", "⋱", "......"}
 _START, _END = 1 << 16, 1 << 10  # The characters at the ends of a text that show its form.
 
@@ -100,7 +100,7 @@ def _closed_up(text: str) -> str:
     """The line with the padding inside each complex number moved to its left: it ends as it did."""
 
     def close(match: re.Match[str]) -> str:
-        real, sign, imaginary = match.groups()
+        real, sign, imaginary = match.groups("")
         signed = sign or real.endswith(("+", "-"))
         return (real + sign + imaginary).rjust(len(match[0])) if signed else match[0]
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from itertools import pairwise
 
 from exactrls.reading.shown.console import Line
@@ -31,9 +32,16 @@ def cut(text: str, edges: list[int]) -> list[str]:
 
 def aligned(heading: Line, rows: list[Line]) -> ColumnBlock | None:
     """The block, if each entry ends where its column's name does. Names may have spaces."""
-    row_ends = [ends(row.text) for row in rows]
-    shared = {end for found in row_ends for end in found}
-    edges = [end for end in ends(heading.text) if end in shared and _is_gutter(rows, end)]
+    shared = Counter(end for row in rows for end in ends(row.text))
+    if all(word.isdigit() for word in heading.words):
+        heading = Line(heading.number, _flush_right(heading.text, shared))
+    edges = [
+        end
+        for end in ends(heading.text)
+        # Over an empty cell, a single space is taken to be inside a name.
+        if shared[end] >= (len(rows) if heading.text[end : end + 2].strip() else 1)
+        and _is_gutter(rows, end)
+    ]
     if not edges or edges[-1] != len(heading.text.rstrip()) or edges[-1] != max(shared):
         return None
     margins = (k for k in range(heading.indent - 1, 0, -1) if _is_gutter(rows, k))
@@ -55,6 +63,15 @@ def spaced(heading: Line, rows: list[Line]) -> ColumnBlock:
     names = heading.words
     found = [ShownRow(row.number, row.words[1:], row.words[0]) for row in rows]
     return ColumnBlock(heading.number, len(names), found, names)
+
+
+def _flush_right(heading: str, shared: Counter[int]) -> str:
+    """Undo the blanks that pandas puts after a column's number when others have more digits."""
+    moved = ""
+    for word in re.finditer(r"\S+", heading):
+        end = max(range(word.end(), word.end() + 4), key=lambda end: shared[end])
+        moved += f" {word[0]}".rjust(end - len(moved))
+    return moved
 
 
 def _is_gutter(rows: list[Line], position: int) -> bool:

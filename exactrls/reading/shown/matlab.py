@@ -75,7 +75,7 @@ def _variables(lines: list[Line]) -> list[_Variable]:
 
 
 def _chosen(variables: list[_Variable], source: Source) -> _Variable:
-    wanted = source.dialect.variable
+    wanted = source.take_variable()
     fitting = [variable for variable in variables if wanted in (None, variable.name)]
     if len(fitting) == 1:
         return fitting[0]

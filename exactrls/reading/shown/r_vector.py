@@ -57,7 +57,10 @@ def _named(lines: list[Line], source: Source) -> list[ShownRow]:
 def _names(above: Line, line: Line) -> list[str]:
     """The name over each value, if the two lines are in columns of one width."""
     edges = headed.ends(line.text)
-    step = edges[1] - edges[0] if edges[1:] else 1
+    if any(word.endswith("i") for word in line.words):  # R does not pad these to fit their names.
+        width = (len(above.text.rstrip()) + 1) // len(edges)
+        edges = [width * (k + 1) - 1 for k in range(len(edges))]
+    step = max(1, edges[1] - edges[0]) if edges[1:] else 1
     even = edges == list(range(edges[0], edges[-1] + 1, step))
     # Measured from the right, since a copy often loses the blanks before its first line.
     text = above.text.rstrip().rjust(edges[-1])
