@@ -156,6 +156,7 @@ def mangled(draw, seeds):
     return data
 
 
+@pytest.mark.slow
 @given(mangled(SEEDS))
 @settings(max_examples=700)
 def test_a_mangled_file_gives_a_result_or_an_input_error(write, content):

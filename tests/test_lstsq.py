@@ -85,6 +85,7 @@ def test_contradictory_constraints():
 @pytest.mark.parametrize("field", [None, "QQ_I", "GF(2)", "GF(5)", "GF(4, hermitian)"])
 @given(any_rank(3, st.integers(-2, 2)), st.data())
 @settings(max_examples=25)
+@pytest.mark.filterwarnings("ignore::exactrls.ReadingNote")
 def test_solve_gives_a_solution_or_a_witness(field, A, data):
     y = xr.Vector(list(data.draw(matrices_of(A.rows, 1, st.integers(-1, 1)))), field=field)
     A = xr.Matrix(A, field=field)
