@@ -12,12 +12,13 @@ from itertools import count
 from typing import Any
 
 import sympy
-from flint import acb, ctx, fmpq_mat, fmpq_poly
+from flint import acb, fmpq_mat, fmpq_poly
 
 from exactrls.errors import InputError, quoted
 from exactrls.fields.symbolic import radicals
 from exactrls.fields.symbolic.expressions import Expr, fold, leaves, rational
 from exactrls.limits import MAX_EXPONENT, MAX_FIELD_DEGREE
+from exactrls.settings import working_precision
 
 _LARGEST_ALGEBRA = 4 * MAX_FIELD_DEGREE
 
@@ -133,7 +134,7 @@ class Tower:
     def enclosures(self, expression: Expr, polynomial: Any = None) -> Iterator[Any]:
         """Ever smaller balls around a constant, or around a polynomial's value at it."""
         for doubling in count(7):
-            with ctx.workprec(1 << doubling):
+            with working_precision(1 << doubling):
                 ball = fold(expression, self._ball)
                 ball = ball if polynomial is None else polynomial(ball)
             yield ball

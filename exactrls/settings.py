@@ -1,0 +1,20 @@
+"""Working beside the global settings of other libraries, without obeying or disturbing them."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from flint import ctx
+
+_PRECISION = threading.RLock()
+
+
+@contextmanager
+def working_precision(bits: int) -> Iterator[None]:
+    """Do FLINT's ball arithmetic at this precision. Never `yield` from inside the block.
+
+    FLINT has one precision for the whole process, so threads take turns, and each puts back
+    what it found.
+    """
+    with _PRECISION, ctx.workprec(bits):
+        yield
