@@ -2,9 +2,12 @@
 
     python checker.py FILE
 
-The exit status is 0 if every claim in the file is true, 1 if one is false, and 2 if the file is
-malformed. This file shares no code with the solvers, and it can be copied anywhere.
-A matrix is held as numerators over one denominator, so the equations only add and multiply.
+The exit status is 0 if every claim in the file is true, and 1 if one is false. It is 2 if there is
+no verdict: the file is malformed, or is past a limit, or the checker itself failed.
+
+This file shares no code with the solvers, and it can be copied anywhere. Its parts are the
+numbers, the matrices, the format (docs/formats.md) and the conditions. The conditions have the
+labels of docs/mathematics.md, which says why they prove the claims.
 """
 
 from __future__ import annotations
@@ -12,26 +15,52 @@ from __future__ import annotations
 import json
 import math
 import operator
+import os
 import random
 import re
 import sys
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
 FORMAT, VERSION = "exactrls-certificate", 1
-MAX_SIDE, MAX_ORDER_BITS, MAX_DEGREE = 25_000_000, 1 << 16, 1024
+
+MAX_EMPTY_SIDE = 1_000_000  # A size that the file declares, and fills with no entries.
+MAX_ENTRY_LENGTH = 400_000  # In characters. `exactrls verify` goes past this and the next three.
+MAX_PRIME_BITS = 3_300
+MAX_ORDER_BITS = 8_192
+MAX_DEGREE = 1_024
+
+RUN = 128  # So many neighbours in a row or a column are put over one denominator.
+
+Json = Any
+Numerator = Any  # A member of a Ring. It has +, * and ==.
+Denominator = Any  # It is real and not zero. In this file it is a positive int.
+Entry = tuple[Numerator, Denominator]  # A fraction, which need not be in lowest terms.
+Run = tuple[list[Numerator], Denominator]
 
 
 class Malformed(Exception):
     """The file is not a certificate that this checker can read."""
 
 
+class NotCovered(Malformed):
+    """The file may be a certificate, but its field or its size is beyond this checker."""
+
+
 class FalseClaim(Exception):
-    """The file is a certificate, and one of its claims is false."""
+    """The file is a certificate, and one of its conditions fails."""
 
 
-def expect(condition: Any, complaint: str) -> None:
+def expect(condition: object, complaint: str) -> None:
     if not condition:
         raise Malformed(complaint)
+
+
+def within(amount: int, limit: int, what: str) -> None:
+    if amount > limit:
+        raise NotCovered(f"{what} is past the checker's limit of {limit:,}")
 
 
 def claim(condition: bool, statement: str) -> None:
@@ -39,321 +68,628 @@ def claim(condition: bool, statement: str) -> None:
         raise FalseClaim(f"{statement} does not hold")
 
 
+# The numbers
+
+
 def integer(text: str) -> int:
     """int(text), in halves, because Python refuses more than 4,300 digits at once."""
-    expect(re.fullmatch("-?[0-9]+", text), f"{text[:40]!a} is not an integer")
+    if not re.fullmatch("-?[0-9]+", text):
+        raise Malformed(f"{text[:40]!a} is not an integer")
     if len(text) < 600:
         return int(text)
     half, sign = len(text) // 2, -1 if text[0] == "-" else 1
     return integer(text[:-half]) * 10**half + sign * integer(text[-half:])
 
 
+def terms(text: str, letter: str, degree: int) -> list[tuple[int, str]]:
+    """The powers and coefficients in a text like "2*a^2-a+1". No power comes twice."""
+    number = "[0-9/]+"
+    pattern = rf"\+?(-?)(?:({number})|(?:({number})\*)?({letter})(?:\^([0-9]{{1,9}}))?)"
+    found: dict[int, str] = {}
+    for term in re.split("(?<=.)(?=[-+])", text):
+        match = re.fullmatch(pattern, term)
+        if match is None:
+            raise Malformed(f"{text[:40]!a} is not an element of the field")
+        sign, constant, coefficient, variable, exponent = match.groups()
+        power = int(exponent or "1") if variable else 0
+        expect(power < degree and power not in found, f"{text[:40]!a} is not in reduced form")
+        found[power] = sign + (constant or coefficient or "1")
+    return list(found.items())
+
+
+def scaled(a: Numerator, factor: Denominator) -> Numerator:
+    return a if factor == 1 else a * factor
+
+
 class Ring:
-    """The numerators of a field: the integers for Q (p = 0), or the integers modulo p."""
+    """The numerators of a field. These are the integers, for Q; other fields override them."""
 
-    zero: Any = 0
-    unit: Any = 1  # The denominator of a whole number.
+    zero: Numerator = 0
+    one: Numerator = 1
+    definite = True  # v*v = 0 only for v = 0.
+    ordered = True  # Definite, and the real elements have signs.
 
-    def __init__(self, p: int = 0) -> None:
-        self.p, self.definite = p, p == 0  # Definite: v*v = 0 only for v = 0.
-
-    def parse(self, text: str) -> tuple[Any, Any]:
-        """A numerator and its denominator."""
+    def parse(self, text: str) -> Entry:
         top, slash, bottom = text.partition("/")
         denominator = integer(bottom) if slash else 1
-        expect(denominator == 1 or (denominator > 0 and not self.p), f"bad fraction {text[:40]!a}")
+        if denominator <= 0:
+            raise Malformed(f"{text[:40]!a} needs a positive denominator")
         return integer(top), denominator
 
-    def common(self, denominators: set[Any]) -> tuple[Any, dict[Any, Any]]:
+    def reduce(self, a: Numerator) -> Numerator:
+        """The one form of a sum of up to RUN products, so that == can compare it."""
+        return a
+
+    def negate(self, a: Numerator) -> Numerator:
+        return -a
+
+    def conjugate(self, a: Numerator) -> Numerator:
+        return a
+
+    def cancel(self, a: Numerator, factor: Numerator) -> Numerator:
+        """a without a factor that it is known to have."""
+        return a // factor
+
+    def common(self, denominators: set[Denominator]) -> tuple[Denominator, dict[Any, Any]]:
         """A common denominator, and the factor that takes each denominator to it."""
         common = math.lcm(*denominators)
         return common, {d: common // d for d in denominators}
 
-    def normal(self, a: Any) -> Any:
-        return a % self.p if self.p else a
+    def nonnegative(self, entry: Entry) -> bool:
+        """Whether a real entry is known to be at least 0. Only an ordered field is asked."""
+        return entry[0] >= 0
 
-    def conjugate(self, a: Any) -> Any:
-        return a
+    def allows_weight(self, entry: Entry) -> bool:
+        """Whether a real entry may be a weight."""
+        return not self.definite or self.nonnegative(entry)
 
-    def divide(self, a: Any, b: Any) -> Any:
-        """a / b, where b divides a. Only ranks use it, so a finite field can skip it."""
-        return a if self.p else a // b
+    # The arithmetic of entries, which is the same in every field
 
-    def negative(self, a: Any) -> bool:
-        return not self.p and a < 0
+    def run(self, entries: Sequence[Entry]) -> Run:
+        """Some entries as numerators over one denominator."""
+        denominators = {d for _, d in entries}
+        if len(denominators) == 1:
+            return [a for a, _ in entries], denominators.pop()
+        common, factor = self.common(denominators)
+        return [scaled(a, factor[d]) for a, d in entries], common
+
+    def runs(self, entries: Sequence[Entry]) -> list[Run]:
+        return [self.run(entries[i : i + RUN]) for i in range(0, len(entries), RUN)]
+
+    def total(self, entries: Sequence[Entry]) -> Entry:
+        """The sum, by halves, so that few of the additions have long denominators."""
+        if len(entries) < 2:
+            return entries[0] if entries else (self.zero, 1)
+        half = len(entries) // 2
+        (a, b), denominator = self.run([self.total(entries[:half]), self.total(entries[half:])])
+        return self.reduce(a + b), denominator
+
+    def dot(self, left: list[Run], right: list[Run]) -> Entry:
+        parts = [
+            (self.reduce(sum(map(operator.mul, u, v), self.zero)), d * e)
+            for (u, d), (v, e) in zip(left, right, strict=True)
+        ]
+        return self.total(parts)
+
+    def equal(self, first: Entry, second: Entry) -> bool:
+        (a, d), (b, e) = first, second
+        return a == b if d == e else scaled(a, e) == scaled(b, d)
+
+    def is_real(self, entry: Entry) -> bool:
+        return self.conjugate(entry[0]) == entry[0]
 
 
-class Polynomial(tuple[int, ...]):
-    """Integer coefficients, lowest power first, with no zero at the end."""
+class Gaussian:
+    """An integer plus i times an integer."""
 
-    def __new__(cls, coefficients: Any) -> Polynomial:
-        kept = list(coefficients)
-        while kept and not kept[-1]:
-            kept.pop()
-        return super().__new__(cls, kept)
+    __slots__ = ("imag", "real")
 
-    def at(self, power: int) -> int:
-        return self[power] if power < len(self) else 0
+    def __init__(self, real: int, imag: int) -> None:
+        self.real, self.imag = real, imag
 
-    def __add__(self, other: Any) -> Polynomial:
-        return Polynomial(self.at(k) + other.at(k) for k in range(max(len(self), len(other))))
+    def __add__(self, other: Gaussian) -> Gaussian:
+        return Gaussian(self.real + other.real, self.imag + other.imag)
 
-    def __sub__(self, other: Any) -> Polynomial:
-        return self + other * -1
+    def __mul__(self, other: Gaussian | int) -> Gaussian:
+        a, b, c, d = self.real, self.imag, other.real, other.imag
+        return Gaussian(a * c - b * d, a * d + b * c)
 
-    def __mul__(self, other: Any) -> Polynomial:
-        other = (other,) if isinstance(other, int) else other
-        result = [0] * (len(self) + len(other))
-        for i, a in enumerate(self):
-            for j, b in enumerate(other):
-                result[i + j] += a * b
-        return Polynomial(result)
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Gaussian) and (self.real, self.imag) == (other.real, other.imag)
 
 
-class Extension(Ring):
-    """Polynomials in one letter, modulo p and a monic polynomial: Z[I], or GF(p^k)."""
+class GaussianIntegers(Ring):
+    """The numerators of Q(i)."""
 
-    def __init__(self, p: int, modulus: list[int], letter: str) -> None:
+    zero, one = Gaussian(0, 0), Gaussian(1, 0)
+
+    def parse(self, text: str) -> Entry:
+        parts = dict(terms(text, "I", 2))
+        (real, d), (imag, e) = super().parse(parts.get(0, "0")), super().parse(parts.get(1, "0"))
+        (real, imag), denominator = self.run([(real, d), (imag, e)])
+        return Gaussian(real, imag), denominator
+
+    def negate(self, a: Gaussian) -> Gaussian:
+        return Gaussian(-a.real, -a.imag)
+
+    def conjugate(self, a: Gaussian) -> Gaussian:
+        return Gaussian(a.real, -a.imag)
+
+    def cancel(self, a: Gaussian, factor: Gaussian) -> Gaussian:
+        top, norm = a * self.conjugate(factor), factor.real**2 + factor.imag**2
+        return Gaussian(top.real // norm, top.imag // norm)
+
+    def nonnegative(self, entry: Entry) -> bool:
+        return entry[0].real >= 0
+
+
+class PrimeField(Ring):
+    """The integers modulo p. Every denominator is 1."""
+
+    definite = ordered = False
+
+    def __init__(self, p: int) -> None:
+        self.p = p
+
+    def parse(self, text: str) -> Entry:
+        return integer(text) % self.p, 1
+
+    def reduce(self, a: int) -> int:
+        return a % self.p
+
+    def negate(self, a: int) -> int:
+        return self.reduce(a * (self.p - 1))
+
+    def cancel(self, a: int, factor: int) -> int:
+        return a  # Nothing grows here, and a factor in a row does not change a rank.
+
+
+class ExtensionField(PrimeField):
+    """GF(p^k): the polynomials in `a` over GF(p), modulo a monic one of degree k.
+
+    A polynomial is one int, with `slot` bytes for each coefficient. A slot holds the sum of
+    RUN·k products of coefficients, so nothing carries, and + and * of ints act on polynomials.
+    """
+
+    def __init__(self, p: int, modulus: list[int], hermitian: bool) -> None:
         super().__init__(p)
-        self.modulus, self.degree, self.letter = modulus, len(modulus) - 1, letter
-        self.zero, self.one, self.root = Polynomial([]), Polynomial([1]), Polynomial([0, 1])
-        self.conjugate_root = self.root
+        self.modulus, self.degree, self.hermitian = modulus, len(modulus) - 1, hermitian
+        self.slot = (RUN * self.degree * p * p).bit_length() // 8 + 1
+        self.root = self.pack([0, 1])
+        self.minus_modulus = self.pack(-c for c in modulus)
+        self.reciprocal = self.pack(divide([0] * 2 * self.degree + [1], modulus, p)[0])
 
-    def parse(self, text: str) -> tuple[Any, Any]:
-        total, common = self.zero, 1
-        for term in re.split("(?<=.)(?=[-+])", text):
-            pattern = rf"\+?(-?)(?:([0-9/]+)|(?:([0-9/]+)\*)?({self.letter})(?:\^([0-9]+))?)"
-            match = re.fullmatch(pattern, term)
-            if match is None or (power := integer(match[5] or "1")) >= self.degree:
-                raise Malformed(f"{text[:40]!a} is not an element of the field")
-            top, bottom = super().parse(match[1] + (match[2] or match[3] or "1"))
-            monomial = Polynomial([0] * (power if match[4] else 0) + [top * common])
-            total, common = total * bottom + monomial, common * bottom
-        return total, common
+    def pack(self, coefficients: Iterable[int]) -> int:
+        """The polynomial with these coefficients modulo p, lowest power first."""
+        slots = [(c % self.p).to_bytes(self.slot, "little") for c in coefficients]
+        return int.from_bytes(b"".join(slots), "little")
 
-    def normal(self, a: Any) -> Any:
-        rest = list(a)
-        while len(rest) > self.degree:
-            top = super().normal(rest.pop())
-            for k in range(self.degree):
-                rest[k - self.degree] -= top * self.modulus[k]
-        return Polynomial(map(super().normal, rest))
+    def unpack(self, a: int) -> list[int]:
+        data, slot = a.to_bytes((a.bit_length() + 7) // 8, "little"), self.slot
+        return [int.from_bytes(data[i : i + slot], "little") for i in range(0, len(data), slot)]
 
-    def power(self, a: Polynomial, exponent: int) -> Polynomial:
-        result = self.one
-        for bit in bin(exponent)[2:]:
-            result = self.normal(result * result * (a if bit == "1" else 1))
-        return result
+    def parse(self, text: str) -> Entry:
+        total = 0
+        for power, coefficient in terms(text, "a", self.degree):
+            total += (integer(coefficient) % self.p) << (8 * self.slot * power)
+        return total, 1
 
-    def conjugate(self, a: Any) -> Any:
-        if isinstance(a, int) or self.conjugate_root == self.root:
-            return a
-        result = self.zero
-        for coefficient in reversed(a):
-            result = self.normal(result * self.conjugate_root + self.one * coefficient)
-        return result
+    def reduce(self, a: int) -> int:
+        # With x for the variable, the quotient is ((a // x^k)·(x^2k // modulus)) // x^k (Barrett).
+        shift = 8 * self.slot * self.degree
+        high = self.pack(self.unpack(a >> shift))
+        quotient = self.pack(self.unpack((high * self.reciprocal) >> shift))
+        remainder = (a + quotient * self.minus_modulus) & ((1 << shift) - 1)
+        return self.pack(self.unpack(remainder))
 
-    def divide(self, a: Any, b: Any) -> Any:
-        if self.p:
-            return a
-        norm = self.normal(b * self.conjugate(b))[0]
-        return Polynomial(c // norm for c in self.normal(a * self.conjugate(b)))
+    def powers(self, a: int) -> list[int]:
+        """1, a, a², ..., up to the power k − 1."""
+        found = [1]
+        while len(found) < self.degree:
+            found.append(self.reduce(found[-1] * a))
+        return found
 
-    def negative(self, a: Any) -> bool:
-        return not self.p and a.at(0) < 0
+    def substitute(self, a: int, powers: list[int]) -> int:
+        """The polynomial a, at the element that has these powers."""
+        pairs = zip(self.unpack(a), powers, strict=False)
+        return self.reduce(sum(c * power for c, power in pairs if c))
+
+    @cached_property
+    def orbit(self) -> list[int]:
+        """The root to the powers 1, p, p², ..., p^k. For any polynomial, f(a)^p = f(a^p)."""
+        image = 1
+        for bit in f"{self.p:b}":
+            image = self.reduce(image * image)
+            if bit == "1":
+                image = self.reduce(image * self.root)
+        found, powers = [self.root], self.powers(image)
+        while len(found) <= self.degree:
+            found.append(self.substitute(found[-1], powers))
+        return found
+
+    @cached_property
+    def conjugate_powers(self) -> list[int]:
+        return self.powers(self.orbit[self.degree // 2])
+
+    def conjugate(self, a: int) -> int:
+        return self.substitute(a, self.conjugate_powers) if self.hermitian else a
+
+    def is_field(self) -> bool:
+        """Rabin's test: a^(p^k) = a, and a^(p^(k/q)) − a is a unit for each prime q in k."""
+        k = self.degree
+        for q in range(2, k + 1):
+            if k % q == 0 and all(q % smaller for smaller in range(2, q)):
+                difference = self.reduce(self.orbit[k // q] + self.negate(self.root))
+                first, second = self.modulus, self.unpack(difference)
+                while second:  # Euclid's algorithm.
+                    first, second = second, divide(first, second, self.p)[1]
+                if len(first) > 1:
+                    return False
+        return self.orbit[k] == self.root
 
 
-def prime(text: str) -> int:
+def divide(top: list[int], bottom: list[int], p: int) -> tuple[list[int], list[int]]:
+    """The quotient and the remainder of polynomials over GF(p), lowest power first."""
+    quotient, rest, inverse = [], list(top), pow(bottom[-1], -1, p)
+    for start in reversed(range(len(top) - len(bottom) + 1)):
+        factor = rest.pop() * inverse % p
+        rest[start:] = [(a - factor * b) % p for a, b in zip(rest[start:], bottom, strict=False)]
+        quotient.append(factor)
+    while rest and not rest[-1]:
+        rest.pop()
+    return quotient[::-1], rest
+
+
+def is_prime(p: int) -> bool:
     """Miller-Rabin on 40 random bases, which a composite passes with probability below 2^-80."""
-    p = integer(text)
-    expect(p in (2, 3) or (p > 4 and p % 2 and p.bit_length() <= MAX_ORDER_BITS), "bad modulus")
-    twos = ((p - 1) & (1 - p)).bit_length() - 1
-    for _ in range(40 if p > 4 else 0):
-        powers = [pow(random.SystemRandom().randrange(2, p - 1), p >> twos, p)]
+    if p < 5 or p % 2 == 0:
+        return p in (2, 3)
+    odd, twos = p - 1, 0
+    while odd % 2 == 0:
+        odd, twos = odd // 2, twos + 1
+    for _ in range(40):
+        powers = [pow(random.SystemRandom().randrange(2, p - 1), odd, p)]
         while len(powers) < twos:
             powers.append(powers[-1] ** 2 % p)
-        expect(powers[0] == 1 or p - 1 in powers, "the modulus is not a prime")
-    return p
+        if powers[0] != 1 and p - 1 not in powers:
+            return False
+    return True
 
 
-def ring_for(field: Any) -> Ring:
-    match field:
-        case {"kind": "rational"}:
-            return Ring()
-        case {"kind": "gaussian"}:
-            ring = Extension(0, [1, 0, 1], "I")
-            ring.conjugate_root = Polynomial([0, -1])
-            return ring
-        case {"kind": "prime", "p": str(p)}:
-            return Ring(prime(p))
-        case {"kind": "finite", "p": str(p), "modulus": [*texts], "hermitian": bool(hermitian)}:
-            expect(2 < len(texts) <= MAX_DEGREE + 1 and texts[-1] == "1", "bad modulus")
-            ring = Extension(prime(p), [integer(str(text)) for text in texts], "a")
-            k, root = ring.degree, ring.root
-            expect(k * (ring.p.bit_length() - 1) <= MAX_ORDER_BITS, "the field is too large")
-            # Berlekamp: the modulus has no square factor, and just the constants have x^p = x.
-            moved = [ring.power(root, ring.p * i) - ring.power(root, i) for i in range(k)]
-            frobenius = Matrix(Ring(ring.p), [map(a.at, range(k)) for a in moved], k)
-            irreducible = ring.power(root, ring.p**k) == root and frobenius.rank() == k - 1
-            expect(irreducible, "the modulus is reducible")
-            expect(k % 2 == 0 or not hermitian, "a Hermitian form needs an even degree")
-            ring.conjugate_root = ring.power(root, ring.p ** (k // 2)) if hermitian else root
-            return ring
-    raise Malformed("this checker does not cover the field; `exactrls verify` may")
+# The matrices
 
 
 class Matrix:
-    """rows / denominator. It has `width` columns even if it has no rows."""
+    """Rows of entries. It has `width` columns even if it has no rows."""
 
-    def __init__(self, ring: Ring, rows: Any, width: int, denominator: Any = None) -> None:
-        self.ring, self.width = ring, width
-        self.denominator = ring.unit if denominator is None else denominator
-        self.rows = [list(map(ring.normal, row)) for row in rows]
-        self.height = len(self.rows)
+    def __init__(self, ring: Ring, rows: list[list[Entry]], width: int) -> None:
+        self.ring, self.rows, self.height, self.width = ring, rows, len(rows), width
 
-    def columns(self) -> list[list[Any]]:
+    def columns(self) -> list[list[Entry]]:
         return [[row[j] for row in self.rows] for j in range(self.width)]
 
-    def take(self, rows: Any, columns: Any) -> Matrix:
-        chosen = [[self.rows[i][j] for j in columns] for i in rows]
-        return Matrix(self.ring, chosen, len(columns), self.denominator)
+    def take(self, rows: Iterable[int], columns: Sequence[int]) -> Matrix:
+        return Matrix(self.ring, [[self.rows[i][j] for j in columns] for i in rows], len(columns))
+
+    def above(self, other: Matrix) -> Matrix:
+        return Matrix(self.ring, self.rows + other.rows, self.width)
+
+    def beside(self, other: Matrix) -> Matrix:
+        return self.T.above(other.T).T
+
+    @property
+    def T(self) -> Matrix:
+        return Matrix(self.ring, self.columns(), self.height)
 
     @property
     def H(self) -> Matrix:
-        """The conjugate transpose, written * in the claims."""
-        rows = [map(self.ring.conjugate, column) for column in self.columns()]
-        return Matrix(self.ring, rows, self.height, self.ring.conjugate(self.denominator))
+        """The conjugate transpose, written * in the conditions."""
+        rows = [[(self.ring.conjugate(a), d) for a, d in column] for column in self.columns()]
+        return Matrix(self.ring, rows, self.height)
 
     def __matmul__(self, other: Matrix) -> Matrix:
-        zero, columns = self.ring.zero, other.columns()
-        rows = [[sum(map(operator.mul, row, c), zero) for c in columns] for row in self.rows]
-        return Matrix(self.ring, rows, other.width, self.denominator * other.denominator)
-
-    def over(self, other: Matrix) -> tuple[list[list[Any]], list[list[Any]], Any]:
-        """The numerators of both matrices over one denominator."""
-        d, e = self.denominator, other.denominator
-        ours, theirs = (
-            [[a * f for a in row] for row in x.rows] for x, f in [(self, e), (other, d)]
-        )
-        return ours, theirs, d * e
+        ring = self.ring
+        columns = [ring.runs(column) for column in other.columns()]
+        rows = [[ring.dot(row, column) for column in columns] for row in map(ring.runs, self.rows)]
+        return Matrix(ring, rows, other.width)
 
     def __sub__(self, other: Matrix) -> Matrix:
-        ours, theirs, denominator = self.over(other)
-        rows = [map(operator.sub, *pair) for pair in zip(ours, theirs, strict=True)]
-        return Matrix(self.ring, rows, self.width, denominator)
+        ring, rows = self.ring, []
+        for ours, theirs in zip(self.rows, other.rows, strict=True):
+            pairs = zip(ours, theirs, strict=True)
+            rows.append([ring.total([entry, (ring.negate(b), e)]) for entry, (b, e) in pairs])
+        return Matrix(ring, rows, self.width)
 
-    def above(self, other: Matrix) -> Matrix:
-        ours, theirs, denominator = self.over(other)
-        return Matrix(self.ring, ours + theirs, self.width, denominator)
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Matrix) or (self.height, self.width) != (
+            other.height,
+            other.width,
+        ):
+            raise TypeError("the two sides of an equation differ in shape")
+        pairs = zip(self.rows, other.rows, strict=True)
+        return all(all(map(self.ring.equal, ours, theirs)) for ours, theirs in pairs)
 
-    def weighted(self, weights: Matrix) -> Matrix:
-        rows = [[a * w for a in row] for row, (w,) in zip(self.rows, weights.rows, strict=True)]
-        return Matrix(self.ring, rows, self.width, self.denominator * weights.denominator)
+    def is_zero(self) -> bool:
+        return all(a == self.ring.zero for row in self.rows for a, _ in row)
 
-    def __eq__(self, other: Any) -> bool:
-        return all(a == self.ring.zero for row in (self - other).rows for a in row)
+    def weighted(self, weights: Matrix | None) -> Matrix:
+        """Each row times its weight."""
+        if weights is None:
+            return self
+        pairs = zip(self.rows, weights.rows, strict=True)
+        rows = [[(self.ring.reduce(a * w), d * e) for a, d in row] for row, [(w, e)] in pairs]
+        return Matrix(self.ring, rows, self.width)
 
-    def rank(self) -> int:
-        """By Bareiss's elimination, whose divisions are exact."""
-        ring, rows, previous, rank = self.ring, list(self.rows), None, 0
-        if type(ring) is Ring and not ring.p:  # Full rank modulo a prime is a quicker proof.
-            most = min(self.height, self.width)
-            if Matrix(Ring(2**61 - 1), rows, self.width).rank() == most:
-                return most
-        while rows and rows[0]:
-            found = next((i for i, row in enumerate(rows) if row[0] != ring.zero), None)
+    def dots(self, other: Matrix) -> Matrix:
+        """u*v for each column u of this matrix and the same column v of the other, as one row."""
+        ring, pairs = self.ring, zip(self.H.rows, other.columns(), strict=True)
+        return Matrix(ring, [[ring.dot(ring.runs(u), ring.runs(v)) for u, v in pairs]], self.width)
+
+    def independent_rows(self) -> list[int]:
+        """The numbers of some rows that are a basis of all the rows."""
+        rest = {i: self.ring.run(row)[0] for i, row in enumerate(self.rows)}
+        chosen, previous = [], self.ring.one
+        for _ in range(self.width):
+            found = next((i for i, row in rest.items() if row[0] != self.ring.zero), None)
             if found is None:
-                rows = [row[1:] for row in rows]
+                rest = {i: row[1:] for i, row in rest.items()}
                 continue
-            pivot, *top = rows.pop(found)
-            for i, (factor, *rest) in enumerate(rows):
-                rows[i] = [
-                    ring.normal(a * pivot - b * factor) for a, b in zip(rest, top, strict=True)
-                ]
-                rows[i] = [ring.divide(a, previous) for a in rows[i]] if rank else rows[i]
-            previous, rank = pivot, rank + 1
-        return rank
+            pivot, *top = rest.pop(found)
+            for i, (factor, *row) in rest.items():
+                rest[i] = eliminate(self.ring, row, pivot, top, factor, previous)
+            chosen.append(found)
+            previous = pivot
+        return chosen
+
+    def is_invertible(self) -> bool:
+        """Whether a square matrix has full rank."""
+        if type(self.ring) is Ring:  # A determinant that is not 0 modulo a prime is not 0.
+            small = PrimeField(2**61 - 1)
+            rows = [[(small.reduce(a), 1) for a in self.ring.run(row)[0]] for row in self.rows]
+            if Matrix(small, rows, self.width).is_invertible():
+                return True
+        return len(self.independent_rows()) == self.width
 
 
-# The matrices that each kind of certificate holds, as "name:rows,columns". The optional ones are
-# marked "?". A is n×m of rank r, with d = m − r; y has k columns; there are c constraints.
-OPTIONS = " prior?:m,k constraints?:c,m targets?:c,k multipliers?:c,k combination?:s,k rss:1,k"
-MATRICES = {
-    "pinv": "matrix:n,m pinv:m,n",
-    "ginv": "matrix:n,m ginv:m,n",
-    "solve": "matrix:n,m rhs:n,k x:m,k",
-    "lstsq": "matrix:n,m rhs:n,k x:m,k weights?:n,1" + OPTIONS,
-    "normal": "matrix:m,m rhs:m,k x:m,k squares:1,k" + OPTIONS,
-}
+def eliminate(
+    ring: Ring,
+    row: list[Numerator],
+    pivot: Numerator,
+    top: list[Numerator],
+    factor: Numerator,
+    previous: Numerator,
+) -> list[Numerator]:
+    """(pivot·row − factor·top) / previous pivot. The division is exact (Bareiss)."""
+    minus, pairs = ring.negate(factor), zip(row, top, strict=True)
+    return [ring.cancel(ring.reduce(pivot * a + minus * b), previous) for a, b in pairs]
+
+
+def is_semidefinite(G: Matrix, b: Matrix, s: Matrix) -> bool:
+    """Whether the Hermitian matrix [[G, b], [b*, s]] is positive semidefinite for each column of b.
+
+    Eliminate down the diagonal. No pivot may be negative, and a zero pivot needs a zero row.
+    Each row is held from the diagonal on, and its true value is row / (previous · denominator).
+    """
+    ring, upper = G.ring, [row[i:] for i, row in enumerate(G.beside(b).rows)]
+    denominator, factor = ring.common({d for row in upper + s.rows for _, d in row})
+    *rows, corners = [[scaled(a, factor[d]) for a, d in row] for row in upper + s.rows]
+    previous = ring.one
+    while rows:
+        pivot, *top = rows.pop(0)
+        if pivot == ring.zero:
+            if any(a != ring.zero for a in top):
+                return False
+            continue
+        if not ring.nonnegative((pivot * previous, denominator)):
+            return False
+        for i, row in enumerate(rows):
+            rows[i] = eliminate(ring, row, pivot, top[i:], ring.conjugate(top[i]), previous)
+        for j, a in enumerate(top[len(rows) :]):
+            [corners[j]] = eliminate(ring, [corners[j]], pivot, [a], ring.conjugate(a), previous)
+        previous = pivot
+    return all(ring.nonnegative((corner * previous, denominator)) for corner in corners)
+
+
+# The format
+
 HEADER = {"format", "version", "kind", "field", "sizes", "rank", "pivot_rows", "pivot_columns"}
 
+# The keys of "field" besides "kind", and their types. A user's own field may have any.
+FIELD_KEYS: dict[str, dict[str, type]] = {
+    "rational": {"type": str},  # It may be left out.
+    "gaussian": {},
+    "prime": {"p": str},
+    "finite": {"p": str, "modulus": list, "hermitian": bool},
+    "algebraic": {"generators": list},
+    "functions": {"generators": list, "symbols": list, "angles": list},
+}
+RATIONAL_TYPES = ("fraction", "mpq", "fmpq", "sympy")
 
-def read_header(document: Any) -> None:
+# The matrices that each kind of certificate must hold, and those that it may.
+REQUIRED = {
+    "pinv": {"matrix", "pinv", "dependence"},
+    "ginv": {"matrix", "ginv", "dependence"},
+    "solve": {"matrix", "rhs", "x", "dependence"},
+    "inconsistent": {"matrix", "rhs", "witness", "dependence"},
+    "lstsq": {"matrix", "rhs", "x", "rss", "dependence"},
+    "normal": {"matrix", "rhs", "squares", "x", "rss", "dependence"},
+}
+CONSTRAINED = {"constraints", "targets", "multipliers"}  # All of these, or none.
+OPTIONAL = {
+    "lstsq": {"prior", "combination", "weights", *CONSTRAINED},
+    "normal": {"prior", "combination", *CONSTRAINED},
+}
+
+
+def shapes(n: int, m: int, k: int, c: int, r: int) -> dict[str, tuple[int, int]]:
+    """A is n×m, y has k columns, and there are c constraints and r pivots."""
+    return {
+        "matrix": (n, m),
+        "pinv": (m, n),
+        "ginv": (m, n),
+        "rhs": (n, k),
+        "weights": (n, 1),
+        "squares": (1, k),
+        "prior": (m, k),
+        "constraints": (c, m),
+        "targets": (c, k),
+        "x": (m, k),
+        "rss": (1, k),
+        "multipliers": (c, k),
+        "combination": (n + c, k),
+        "witness": (n, 1),
+        "dependence": (r, m - r),
+    }
+
+
+def is_list(value: Json, of: type) -> bool:
+    return type(value) is list and all(type(item) is of for item in value)
+
+
+def is_counts(value: Json) -> bool:
+    """Whether it is a list of whole numbers. JSON's true and 1.0 are not whole numbers."""
+    return is_list(value, int) and all(0 <= count < 2**63 for count in value)
+
+
+def check_form(document: Json) -> None:
+    """Raise Malformed unless the keys, the types and the shapes are those of a certificate."""
     expect(isinstance(document, dict) and document.get("format") == FORMAT, "not a certificate")
-    version, kind, sizes = (document.get(key) for key in ("version", "kind", "sizes"))
+    version, kind, sizes = document.get("version"), document.get("kind"), document.get("sizes")
     expect(type(version) is int and version == VERSION, f"only version {VERSION} is known here")
-    expect(isinstance(kind, str) and kind in MATRICES, 'unknown "kind"')
+    expect(isinstance(kind, str) and kind in REQUIRED, 'unknown "kind"')
+    for key in sorted(HEADER | REQUIRED[kind]):
+        expect(key in document, f'"{key}" is missing')
+    names = set(document) - HEADER
+    for name in sorted(names - REQUIRED[kind]):
+        expect(name in OPTIONAL.get(kind, ()), f"the key {name[:40]!a} is unknown")
+    together = names >= CONSTRAINED or names.isdisjoint(CONSTRAINED)
+    expect(together, "constraints, targets and multipliers go together")
+    check_field_keys(document["field"])
+
     expect(isinstance(sizes, dict) and set(sizes) == set("nmkc"), '"sizes" needs n, m, k and c')
-    lists = [list(sizes.values()), document.get("pivot_rows"), document.get("pivot_columns")]
-    for counts in [*lists, [document.get("rank")]]:
-        whole = isinstance(counts, list) and all(type(count) is int for count in counts)
-        expect(whole and all(0 <= count <= MAX_SIDE for count in counts), "bad size, rank or pivot")
-    expect("field" in document, '"field" is missing')
+    expect(is_counts([*sizes.values(), document["rank"]]), "a size or the rank is not a count")
+    pivots = document["pivot_rows"], document["pivot_columns"]
+    expect(all(map(is_counts, pivots)), "the pivots must be lists of counts")
+    expect(sizes["k"] == 0 or "rhs" in names, "k counts nothing")
+    expect(sizes["c"] == 0 or "constraints" in names, "c counts nothing")
+    expect(sizes["n"] == sizes["m"] or kind != "normal", "normal equations need n = m")
+
+    shape, longest = shapes(**sizes, r=len(document["pivot_columns"])), 0
+    for name in sorted(names):
+        rows, (height, width) = document[name], shape[name]
+        fits = is_list(rows, list) and len(rows) == height
+        fits = fits and all(is_list(row, str) and len(row) == width for row in rows)
+        expect(fits, f'"{name}" must be {height} rows of {width} strings')
+        longest = max(longest, height, width if rows else 0)
+    if max(sizes.values()) > longest:
+        within(max(sizes.values()), MAX_EMPTY_SIDE, "the side of an empty matrix")
 
 
-def read(document: Any, ring: Ring | None = None) -> dict[str, Matrix]:
-    """The matrices of a certificate, by name. Raises Malformed unless all of it is well formed."""
-    read_header(document)
-    kind, sizes = document["kind"], document["sizes"]
-    ring, r = ring or ring_for(document["field"]), len(document["pivot_columns"])
-    size = {**sizes, "1": 1, "r": r, "d": sizes["m"] - r, "s": sizes["n"] + sizes["c"]}
-    used, matrices = set(), {}
-    for name, optional, rows, columns in re.findall(
-        r"(\w+)(\??):(.),(.)", MATRICES[kind] + " dependence:r,d"
-    ):
-        if name in document or not optional:
-            matrices[name] = parse(ring, document.get(name), size[rows], size[columns], name)
-            used |= {rows, columns}
-    expect(set(document) == HEADER | set(matrices), "a key is missing or unknown")
-    expect(all(sizes[key] == 0 for key in "kc" if key not in used), "k or c counts nothing")
-    expect(sizes["n"] == matrices["matrix"].height, "n is not the number of rows")
-    present = {name in matrices for name in ("constraints", "targets", "multipliers")}
-    expect(len(present) == 1, "constraints, targets and multipliers go together")
-    return matrices
+def check_field_keys(field: Json) -> None:
+    expect(isinstance(field, dict) and isinstance(field.get("kind"), str), '"field" needs a "kind"')
+    if field["kind"] == "rational":
+        field = {"type": "fraction", **field}
+        expect(field["type"] in RATIONAL_TYPES, 'unknown "type" in "field"')
+    if field["kind"] in FIELD_KEYS:
+        types = {key: type(value) for key, value in field.items() if key != "kind"}
+        known = types == FIELD_KEYS[field["kind"]]
+        expect(known, 'a key in "field" is missing, unknown or of the wrong type')
 
 
-def parse(ring: Ring, data: Any, height: int, width: int, name: str) -> Matrix:
-    shaped = isinstance(data, list) and len(data) == height
-    shaped = shaped and all(isinstance(row, list) and len(row) == width for row in data)
-    shaped = shaped and all(isinstance(text, str) for row in data for text in row)
-    expect(shaped, f'"{name}" must be {height} rows of {width} strings')
-    pairs = [[ring.parse(text) for text in row] for row in data]
-    common, factor = ring.common({d for row in pairs for _, d in row})
-    return Matrix(ring, [[a * factor[d] for a, d in row] for row in pairs], width, common)
+def check_lengths(document: Json) -> None:
+    """Python's arithmetic is too slow for very long numbers."""
+    texts = (text for name in set(document) - HEADER for row in document[name] for text in row)
+    within(max(map(len, texts), default=0), MAX_ENTRY_LENGTH, "the length of an entry")
 
 
-def check(document: Any, ring: Ring | None = None) -> None:
+def ring_for(field: Json) -> Ring:
+    """The arithmetic of a field whose keys are in order. A finite one is proved to be a field."""
+    if field["kind"] == "rational":
+        return Ring()
+    if field["kind"] == "gaussian":
+        return GaussianIntegers()
+    if field["kind"] not in ("prime", "finite"):
+        raise NotCovered("this checker does not cover the field; `exactrls verify` may")
+    texts = [field["p"], *field.get("modulus", [])]
+    expect(is_list(texts, str), "the modulus must be a list of strings")
+    within(max(map(len, texts)), MAX_ENTRY_LENGTH, "the length of a modulus")
+    expect(all(text.isdigit() for text in texts), "a modulus must be written in digits")
+    p, *modulus = map(integer, texts)
+    within(p.bit_length(), MAX_PRIME_BITS, "the number of bits in p")
+    expect(is_prime(p), "the modulus is not a prime")
+    if field["kind"] == "prime":
+        return PrimeField(p)
+    degree = len(modulus) - 1
+    expect(degree >= 2 and modulus[-1] == 1, "the modulus must be monic, of degree 2 or more")
+    expect(degree % 2 == 0 or not field["hermitian"], "a Hermitian form needs an even degree")
+    expect(max(modulus) < p, "the modulus is not reduced")
+    within(degree, MAX_DEGREE, "the degree of the field")
+    within((p**degree).bit_length(), MAX_ORDER_BITS, "the number of bits in the field's order")
+    ring = ExtensionField(p, modulus, field["hermitian"])
+    expect(ring.is_field(), "the modulus is reducible")
+    return ring
+
+
+def read(document: Json, ring: Ring) -> dict[str, Matrix]:
+    """The matrices of a certificate that has the right form, by name."""
+    shape, given = shapes(**document["sizes"], r=len(document["pivot_columns"])), {}
+    for name in sorted(set(document) - HEADER):
+        rows = [[ring.parse(text) for text in row] for row in document[name]]
+        given[name] = Matrix(ring, rows, shape[name][1])
+    return given
+
+
+# The conditions
+
+
+def check(document: Json) -> None:
     """Raise Malformed or FalseClaim unless every claim of the certificate is true."""
-    given, kind = read(document, ring), document["kind"]
-    A = span = given["matrix"]
+    check_form(document)
+    check_lengths(document)
+    check_claims(document, read(document, ring_for(document["field"])))
+
+
+def check_claims(document: Json, given: dict[str, Matrix]) -> None:
+    kind, rank = document["kind"], document["rank"]
+    rows, columns = document["pivot_rows"], document["pivot_columns"]
+    A = given["matrix"]
+    E = given.get("constraints", Matrix(A.ring, [], A.width))
+    WA = A.weighted(given.get("weights"))
+    S = WA.above(E)
+    is_fit = kind in ("lstsq", "normal")
+
     if kind in ("pinv", "ginv"):
-        check_inverse(A, given[kind], kind == "pinv")
-    elif kind == "solve":
+        check_inverse(A, given[kind], all_four=kind == "pinv")
+    if kind == "solve":
         claim(A @ given["x"] == given["rhs"], "Ax = y")
-    else:
-        span = check_least_squares(given, kind == "normal", document["rank"])
-    # The rank is at least r since a minor is invertible, and at most r since r columns span all.
-    r, rows, columns = document["rank"], document["pivot_rows"], document["pivot_columns"]
-    inside = max(rows, default=-1) < span.height and max(columns, default=-1) < span.width
-    claim(len(rows) == len(columns) == r and inside, f"rank = {r}: one pivot for each unit of rank")
-    claim(span.take(rows, columns).rank() == r, f"rank >= {r}: an invertible pivot minor")
-    every, free = range(span.height), sorted(set(range(span.width)) - set(columns))
-    spanned = span.take(every, columns) @ given["dependence"] == span.take(every, free)
+    if kind == "inconsistent":
+        claim((given["witness"].T @ A).is_zero(), "w^T A = 0")
+        claim(not (given["witness"].T @ given["rhs"]).is_zero(), "w^T y != 0")
+    if is_fit:
+        check_fit(given, E, *(sums_of_rows(given, WA) if kind == "lstsq" else given_sums(given)))
+        check_least_norm(given, S, rank)
+    check_rank(S, rank, rows, columns, given["dependence"])
+    if is_fit and not A.ring.ordered:
+        if kind == "lstsq":
+            gram = A.take(range(A.height), columns).H @ WA.take(range(A.height), columns)
+        else:
+            gram = A.take(columns, columns)
+        check_unique(gram, E.take(range(E.height), columns), S.take(rows, range(S.width)))
+
+
+def check_rank(S: Matrix, r: int, rows: list[int], columns: list[int], dependence: Matrix) -> None:
+    """R1, R2 and R3."""
+    for pivots, side in (rows, S.height), (columns, S.width):
+        distinct = len(pivots) == len(set(pivots)) == r and all(i < side for i in pivots)
+        claim(distinct, f"rank = {r}: that many different pivots, inside the matrix,")
+    claim(S.take(rows, columns).is_invertible(), f"rank >= {r}: an invertible pivot minor")
+    every, free = range(S.height), sorted(set(range(S.width)) - set(columns))
+    spanned = S.take(every, columns) @ dependence == S.take(every, free)
     claim(spanned, f"rank <= {r}: pivot columns that span the others")
 
 
 def check_inverse(A: Matrix, X: Matrix, all_four: bool) -> None:
-    """The Penrose equations, without the larger of AX and XA."""
+    """P1 to P4, without the larger of AX and XA."""
     long, short = "3, (AX)* = AX", "4, (XA)* = XA"
     if A.height < A.width:
         A, X, long, short = A.H, X.H, short, long
@@ -361,58 +697,70 @@ def check_inverse(A: Matrix, X: Matrix, all_four: bool) -> None:
     claim(A @ XA == A, "Penrose equation 1, AXA = A,")
     claim(XA @ X == X, "Penrose equation 2, XAX = X,")
     if all_four:
-        # Given equation 1, A*AX = A* is equation 3: times X* it says (AX)*AX = (AX)*.
         claim((A.H @ A) @ X == A.H, f"Penrose equation {long},")
         claim(XA.H == XA, f"Penrose equation {short},")
 
 
-def check_least_squares(given: dict[str, Matrix], normal: bool, rank: int) -> Matrix:
-    """Check x and rss. Return S, which is WA above E: the matrix whose rank is claimed."""
-    A, y, x, ring = given["matrix"], given["rhs"], given["x"], given["x"].ring
-    WA, residual = A, y - A @ x
-    if normal:  # Here A and y stand for A*WA and A*Wy.
-        claim(A.H == A, "(A*WA)* = A*WA")
-        gradient = residual
-        rss = given["squares"] - dots(y, x) - dots(x, residual)
+def sums_of_rows(given: dict[str, Matrix], WA: Matrix) -> tuple[Matrix, Matrix, Matrix]:
+    """L1 for "lstsq". Return Gx, b and s, where G = A*WA, b = A*Wy and s = y*Wy."""
+    A, y, x, weights = given["matrix"], given["rhs"], given["x"], given.get("weights")
+    for [weight] in weights.rows if weights else []:
+        allowed = A.ring.is_real(weight) and A.ring.allows_weight(weight)
+        claim(allowed, "weights that are real, and known to be >= 0,")
+    adjoint = WA.H
+    # The entries of x may grow with the number of rows. A narrow G spares a pass with them.
+    Gx = (adjoint @ A) @ x if A.width <= 8 else adjoint @ (A @ x)
+    return Gx, adjoint @ y, y.dots(y.weighted(weights))
+
+
+def given_sums(given: dict[str, Matrix]) -> tuple[Matrix, Matrix, Matrix]:
+    """L1 for "normal". Return Gx, b and s."""
+    G, b, s = given["matrix"], given["rhs"], given["squares"]
+    hermitian = G.H == G and all(map(G.ring.is_real, s.rows[0]))
+    claim(hermitian, "a Hermitian matrix of sums, [[G, b], [b*, s]],")
+    if G.ring.ordered:
+        claim(
+            is_semidefinite(G, b, s), "a positive semidefinite matrix of sums, [[G, b], [b*, s]],"
+        )
+    return G @ given["x"], b, s
+
+
+def check_fit(given: dict[str, Matrix], E: Matrix, Gx: Matrix, b: Matrix, s: Matrix) -> None:
+    """L2, L3 and L4."""
+    x, gradient = given["x"], b - Gx
+    if "constraints" in given:
+        claim(E @ x == given["targets"], "the constraints, Ex = f,")
+        claim(gradient == E.H @ given["multipliers"], "A*W(y - Ax) = E*multipliers")
     else:
-        weighted = residual
-        if (w := given.get("weights")) is not None:
-            real = w.H.rows == w.columns() and ring.conjugate(w.denominator) == w.denominator
-            claim(real and not any(ring.negative(a) for (a,) in w.rows), "weights >= 0")
-            WA, weighted = A.weighted(w), residual.weighted(w)
-        gradient, rss = A.H @ weighted, dots(residual, weighted)
-    E = given.get("constraints", Matrix(ring, [], A.width))
-    nothing = Matrix(ring, [], x.width)
-    claim(E @ x == given.get("targets", nothing), "the constraints, Ex = f,")
-    stationary = gradient == E.H @ given.get("multipliers", nothing)
-    claim(stationary, "A*W(y - Ax) = E*λ" if E.height else "the normal equations, A*W(y - Ax) = 0,")
-    claim(rss == given["rss"], "rss = (y - Ax)*W(y - Ax)")
-    S = WA.above(E)
+        claim(gradient.is_zero(), "the normal equations, A*W(y - Ax) = 0,")
+    claim(s - b.dots(x) - x.dots(gradient) == given["rss"], "rss = (y - Ax)*W(y - Ax)")
+
+
+def check_least_norm(given: dict[str, Matrix], S: Matrix, rank: int) -> None:
+    """L5."""
     if "combination" in given:
-        shift = x - given["prior"] if "prior" in given else x
+        shift = given["x"] - given["prior"] if "prior" in given else given["x"]
         claim(S.H @ given["combination"] == shift, "the least norm, x - prior = S*w,")
-    else:  # The row space is everything.
-        claim(rank == A.width, "the least norm, which needs a combination w or full rank,")
-    if not ring.definite:  # The conditions above must single out x.
-        zeros = Matrix(ring, [[ring.zero] * E.height] * E.height, E.height)
-        system = (A if normal else A.H @ WA).above(E).H.above(E.H.above(zeros).H)
-        unique = (S @ S.H).rank() == rank and system.rank() == rank + E.rank()
-        claim(unique, "rank(A*A) = rank(AA*) = rank(A), for a pseudoinverse to exist,")
-    return S
+    else:
+        claim(rank == S.width, "the least norm, which needs a combination w or full rank,")
 
 
-def dots(u: Matrix, v: Matrix) -> Matrix:
-    """u*v column by column, as one row."""
-    adjoint = u.H
-    pairs = zip(adjoint.rows, v.columns(), strict=True)
-    row = [sum(map(operator.mul, *pair), u.ring.zero) for pair in pairs]
-    return Matrix(u.ring, [row], u.width, adjoint.denominator * v.denominator)
+def check_unique(G: Matrix, E: Matrix, R: Matrix) -> None:
+    """U1 and U2. G and E are cut down to the pivot columns, and R is the pivot rows of S."""
+    E = E.take(E.independent_rows(), range(E.width))
+    zeros = Matrix(E.ring, [[(E.ring.zero, 1)] * E.height] * E.height, E.height)
+    system = G.beside(E.H).above(E.beside(zeros))
+    claim(system.is_invertible(), "rank(A*WA) = rank(WA) under any constraints, for a unique x,")
+    claim((R @ R.H).is_invertible(), "rank(SS*) = rank(S), for a pseudoinverse to exist,")
 
 
-def load(path: Any) -> Any:
+# The command
+
+
+def load(path: str | os.PathLike[str]) -> Json:
     """The JSON in a file. A repeated key could show a reader one claim and us another."""
 
-    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    def unique(pairs: list[tuple[str, Json]]) -> dict[str, Json]:
         expect(len(dict(pairs)) == len(pairs), "a key is repeated")
         return dict(pairs)
 
@@ -425,17 +773,29 @@ def load(path: Any) -> Any:
         raise Malformed(f"not JSON ({error})") from None
 
 
-def main(arguments: list[str]) -> int:
+def verdict(arguments: list[str]) -> tuple[int, str]:
+    """The exit status, and a line that explains it."""
     try:
         expect(len(arguments) == 1, "usage: python checker.py FILE")
-        check(document := load(arguments[0]))
-    except (Malformed, FalseClaim) as error:
-        false = isinstance(error, FalseClaim)
-        print(f"{'FALSE' if false else 'MALFORMED'}: {error}", file=sys.stderr)
-        return 1 if false else 2
-    print(f"TRUE: {document['kind']} certificate of rank {document['rank']}")
-    return 0
+        document = load(arguments[0])
+        check(document)
+    except FalseClaim as error:
+        return 1, f"FALSE: {error}"
+    except NotCovered as error:
+        return 2, f"NO VERDICT: {error}"
+    except Malformed as error:
+        return 2, f"MALFORMED: {error}"
+    except Exception as error:  # Left to Python, a crash would exit with 1, which means false.
+        return 2, f"NO VERDICT: the checker failed with {error!a}"
+    return 0, f"TRUE: {document['kind']} certificate of rank {document['rank']}"
+
+
+def main(arguments: list[str]) -> int:
+    status, line = verdict(arguments)
+    with suppress(OSError, ValueError):  # The status stands even if nobody can read the line.
+        print(line, file=sys.stderr if status else sys.stdout, flush=True)
+    return status
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    os._exit(main(sys.argv[1:]))  # sys.exit would flush again, and a failure changes the status.

@@ -26,11 +26,17 @@ class NoPseudoinverseError(ExactRLSError):
 
 
 class InconsistentSystemError(ExactRLSError):
-    """Ax = y has no solution. `witness` is a vector w with wᵀA = 0 and wᵀy ≠ 0."""
+    """Ax = y has no solution. `witness` is a vector w with wᵀA = 0 and wᵀy ≠ 0.
 
-    def __init__(self, message: str, witness: Any = None) -> None:
+    `certificate` is that proof as a Certificate, to save or to verify. For constraints that
+    contradict each other, both are about Ex = f.
+    """
+
+    certificate: Any = None
+
+    def __init__(self, message: str, witness: Any = None, certificate: Any = None) -> None:
         super().__init__(message)
-        self.witness = witness
+        self.witness, self.certificate = witness, certificate
 
 
 class CertificateError(ExactRLSError):

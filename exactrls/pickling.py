@@ -35,6 +35,7 @@ _MAKERS = {
     "problem": "certificates.problem:Problem",
     "inverse claim": "certificates.claims:inverse_claim",
     "solve claim": "certificates.claims:solve_claim",
+    "inconsistent claim": "certificates.claims:inconsistent_claim",
     "solution claim": "certificates.claims:solution_claim",
     "certificate": "certificates.certificate:Certificate",
     "loaded certificate": "certificates.certificate:_Loaded",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 from exactrls import checker
 from exactrls.certificates.claims import Claim
 from exactrls.certificates.rings import ring_for
+from exactrls.certificates.validity import must_be_defined
 from exactrls.errors import CertificateError, InputError, printable
 from exactrls.fields import Field
 from exactrls.fields.lookup import stored_field
@@ -33,12 +35,23 @@ class Certificate:
     def _document(self) -> dict[str, Any]:
         return self._claim.document()
 
+    @cached_property
+    def _matrices(self) -> dict[str, checker.Matrix]:
+        """The written form, as the checker reads it."""
+        checker.check_form(self._document)
+        return checker.read(self._document, ring_for(self._field, self._document))
+
     def _elements(self) -> list[Any]:
+        if self.kind == "inconsistent":
+            return must_be_defined(self._field, self._document)
         return [a for block in self._claim.matrices.values() for a in block.entries()]
 
     @property
     def kind(self) -> str:
-        """What is certified: "pinv", "ginv", "solve", "lstsq", or "normal" (lstsq without rows)."""
+        """What is certified: "pinv", "ginv", "solve", "inconsistent", "lstsq" or "normal".
+
+        "inconsistent" says that Ax = y has no solution, and "normal" is lstsq without its rows.
+        """
         return self._claim.kind
 
     @property
@@ -57,9 +70,14 @@ class Certificate:
         return (*([f"Valid where {nonzero}."] if nonzero else []), *self._field.notes())
 
     def verify(self) -> None:
-        """Recheck every claim with the stand-alone checker, or raise CertificateError."""
+        """Recheck every claim with the stand-alone checker, or raise CertificateError.
+
+        Raises InputError if a limit on work leaves a claim undecided.
+        """
         try:
-            checker.check(self._document, ring_for(self._field))
+            checker.check_claims(self._document, self._matrices)
+        except checker.NotCovered as error:
+            raise InputError(str(error)) from None
         except (checker.FalseClaim, checker.Malformed) as error:
             raise CertificateError(str(error)) from None
 
@@ -84,8 +102,7 @@ class _Loaded(Certificate):
         return pickled(_Loaded, field=self._field, document=self._document)
 
     def _elements(self) -> list[Any]:
-        names = sorted(set(self._document) - checker.HEADER - {"dependence"})
-        return [self._field(text) for name in names for row in self._document[name] for text in row]
+        return must_be_defined(self._field, self._document)
 
     @property
     def kind(self) -> str:
@@ -103,9 +120,15 @@ def load_certificate(path: FilePath, *, field: Any = None) -> Certificate:
     """
     try:
         document = checker.load(path)
-        checker.read_header(document)
+        checker.check_form(document)
         found = stored_field(document["field"], field)
-        checker.read(document, ring_for(found))
+        if found.kind in ("finite", "functions"):  # As text, since Python has True == 1.
+            ours, theirs = (
+                json.dumps(d, sort_keys=True) for d in (found.describe(), document["field"])
+            )
+            checker.expect(ours == theirs, '"field" is not in its standard form')
+        loaded = _Loaded(found, document)
+        loaded._matrices = checker.read(document, ring_for(found, document))
     except (checker.Malformed, InputError) as error:
         raise InputError(f"{printable(str(path))}: {error}") from None
-    return _Loaded(found, document)
+    return loaded

@@ -25,7 +25,7 @@ class Claim:
         S, given = self.span, self.matrices
         (rows, columns), (n, m) = S.pivots, given["matrix"].shape
         dependence = S.take(rows, columns).solve(S.take(rows, complement(columns, m)))
-        k = given["x"].shape[1] if "x" in given else 0
+        k = given["rhs"].shape[1] if "rhs" in given else 0
         c = given["constraints"].shape[0] if "constraints" in given else 0
         return {
             "format": checker.FORMAT,
@@ -47,6 +47,10 @@ def inverse_claim(kind: str, A: Block, X: Block) -> Claim:
 
 def solve_claim(A: Block, y: Block, x: Block) -> Claim:
     return Claim("solve", {"matrix": A, "rhs": y, "x": x}, A)
+
+
+def inconsistent_claim(A: Block, y: Block, witness: Block) -> Claim:
+    return Claim("inconsistent", {"matrix": A, "rhs": y, "witness": witness}, A)
 
 
 def solution_claim(

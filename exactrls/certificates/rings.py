@@ -1,67 +1,81 @@
 """Arithmetic for the checker, in the fields that it does not cover by itself."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from exactrls import checker
+from exactrls.checker import Entry, Json, Numerator
 from exactrls.errors import InputError
 from exactrls.fields import Field
+from exactrls.fields.rational import FMPQ
 
 
-def ring_for(field: Field) -> checker.Ring | None:
-    """The ring to check in, or None for the checker's own."""
-    kind = field.kind
-    if kind in ("rational", "gaussian", "prime", "finite"):
-        return None
-    return {"algebraic": _Algebraic, "functions": _Polynomials}.get(kind, _Elements)(field)
+def ring_for(field: Field, document: Json) -> checker.Ring:
+    """The checker's own arithmetic where that will do, and otherwise a library's."""
+    if field.kind == "algebraic":
+        return _Algebraic(field)
+    if field.kind == "functions":
+        return _Polynomials(field)
+    if field.kind != "custom":
+        with suppress(checker.NotCovered):
+            checker.check_lengths(document)
+            return _own_ring(field)
+    return _Elements(FMPQ if field.kind == "rational" else field)
+
+
+@lru_cache(8)  # Proving that a large finite field is one takes seconds.
+def _own_ring(field: Field) -> checker.Ring:
+    return checker.ring_for(field.describe())
 
 
 class _Elements(checker.Ring):
-    """A user's own field: its elements, each over 1."""
+    """A field's own elements, each over 1."""
 
     def __init__(self, field: Field) -> None:
         self.field, self.definite = field, field.definite
-        self.zero, self.unit = field.zero, field.one
+        self.ordered = field.definite and field.sign(field.one) is not None
+        self.zero, self.one = field.zero, field.one
+        self.read: Callable[[str], Any] = field
 
     def element(self, text: str) -> Any:
         try:
-            return self.field(text)
+            return self.read(text)
         except InputError as error:
             raise checker.Malformed(str(error)) from None
 
-    def parse(self, text: str) -> tuple[Any, Any]:
-        return self.element(text), None
+    def parse(self, text: str) -> Entry:
+        return self.element(text), 1
 
-    def common(self, denominators: set[Any]) -> tuple[Any, dict[Any, Any]]:
-        return self.unit, {None: self.unit}
-
-    def normal(self, a: Any) -> Any:
-        return a
-
-    def conjugate(self, a: Any) -> Any:
+    def conjugate(self, a: Numerator) -> Numerator:
         return self.field.conjugate(a)
 
-    def divide(self, a: Any, b: Any) -> Any:
-        return a / b
+    def cancel(self, a: Numerator, factor: Numerator) -> Numerator:
+        return a / factor
 
-    def negative(self, a: Any) -> bool:
-        return self.field.sign(a) == -1
+    def nonnegative(self, entry: Entry) -> bool:
+        return entry[0] == self.zero or self.field.sign(entry[0]) == 1
 
 
 class _Algebraic(_Elements):
     """A number field in SymPy's arithmetic, which the solver never touches."""
 
     def __init__(self, field: Any) -> None:
+        from exactrls.certificates.entries import StrictReader
+
         super().__init__(field)
+        self.read = StrictReader(field).element
         self.constants = field.constants if field.symbolic else field
         self.domain = self.constants.sympy_domain
-        self.zero, self.unit = self.domain.zero, self.domain.one
+        self.zero, self.one = self.domain.zero, self.domain.one
         self.conjugate_theta = self.constants.in_sympy_domain(self.constants.conjugate_theta)
 
-    def parse(self, text: str) -> tuple[Any, Any]:
-        return self.constants.in_sympy_domain(self.element(text).polynomial), None
+    def parse(self, text: str) -> Entry:
+        return self.constants.in_sympy_domain(self.element(text).polynomial), 1
 
-    def conjugate(self, a: Any) -> Any:
+    def conjugate(self, a: Numerator) -> Numerator:
         if self.constants.is_real:
             return a
         result = self.domain.zero
@@ -69,41 +83,55 @@ class _Algebraic(_Elements):
             result = result * self.conjugate_theta + self.domain([coefficient])
         return result
 
-    def negative(self, a: Any) -> bool:
-        polynomial = self.constants.from_sympy_domain(a)
-        return self.constants.sign(replace(self.constants.one, polynomial=polynomial)) == -1
+    def nonnegative(self, entry: Entry) -> bool:
+        polynomial = self.constants.from_sympy_domain(entry[0])
+        return self.constants.sign(replace(self.constants.one, polynomial=polynomial)) in (0, 1)
 
 
 class _Polynomials(_Algebraic):
-    """Rational functions as SymPy's polynomials over that number field."""
+    """Rational functions as SymPy's polynomials over that number field.
+
+    A denominator has rational coefficients, so it is real.
+    """
 
     field: Any
 
     def __init__(self, field: Any) -> None:
         super().__init__(field)
-        self.zero, self.unit = field.sympy_ring.zero, field.sympy_ring.one
-        self.originals: dict[Any, Any] = {}
+        self.zero, self.one = field.sympy_ring.zero, field.sympy_ring.one
 
-    def parse(self, text: str) -> tuple[Any, Any]:
-        quotient = self.element(text)
-        top, bottom = map(self.field.in_sympy_ring, (quotient.numerator, quotient.denominator))
-        self.originals[bottom] = quotient.denominator
-        return top, bottom
+    def parse(self, text: str) -> Entry:
+        quotient, converted = self.element(text), self.field.in_sympy_ring
+        bottom = 1 if quotient.denominator.is_one() else converted(quotient.denominator)
+        return converted(quotient.numerator), bottom
+
+    def in_flint(self, a: Numerator) -> Any:
+        terms = (self.one * a).items()
+        return self.field.ring.build({k: self.constants.from_sympy_domain(c) for k, c in terms})
 
     def common(self, denominators: set[Any]) -> tuple[Any, dict[Any, Any]]:
         # FLINT proposes a common multiple, and SymPy's exact division confirms it.
         multiple = self.field.ring.one
-        for original in map(self.originals.get, denominators):
-            multiple = multiple * (original / multiple.gcd(original))
+        for d in map(self.in_flint, denominators):
+            multiple = multiple * (d / multiple.gcd(d))
         common = self.field.in_sympy_ring(multiple)
-        return common, {d: common.exquo(d) for d in denominators}
+        return common, {d: common.exquo(self.one * d) for d in denominators}
 
-    def conjugate(self, a: Any) -> Any:
+    def conjugate(self, a: Numerator) -> Numerator:
         constant = super().conjugate
         return a.ring.from_dict({powers: constant(c) for powers, c in a.items()})
 
-    def divide(self, a: Any, b: Any) -> Any:
-        return a.exquo(b)
+    def cancel(self, a: Numerator, factor: Numerator) -> Numerator:
+        return a.exquo(factor)
 
-    def negative(self, a: Any) -> bool:
-        return a.is_ground and super().negative(a.LC)
+    def nonnegative(self, entry: Entry) -> bool:
+        from exactrls.certificates.signs import never_negative
+
+        top, bottom = map(self.in_flint, entry)
+        return never_negative(self.field, top * bottom)
+
+    def allows_weight(self, entry: Entry) -> bool:
+        # SymPy also knows signs that hold at whole numbers only. That is enough for a weight,
+        # but not for a pivot, whose argument passes to a limit.
+        weight = self.field.ring.quotient(*map(self.in_flint, entry))
+        return bool(self.field.to_sympy(weight).is_nonnegative) or self.nonnegative(entry)

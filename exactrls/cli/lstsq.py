@@ -66,6 +66,8 @@ def solve(
     try:
         solution = exactrls.solve(A, y, field=field, method=method, floats=floats)
     except exactrls.InconsistentSystemError as error:
+        if certificate is not None:
+            error.certificate.save(certificate)
         if form is Form.json:
             witness = results.texts(error.witness)
             results.emit(form, output, json=lambda: {"x": None, "witness": witness})

@@ -1,8 +1,11 @@
 """exactrls verify"""
 
-from typing import Annotated
+import os
+import sys
+from contextlib import suppress
+from typing import Annotated, NoReturn
 
-from typer import Argument
+from typer import Argument, Exit
 
 import exactrls
 from exactrls.cli import options, results
@@ -16,22 +19,57 @@ def verify(
     output: options.Output = None,
 ) -> None:
     """Check every claim in a certificate. The exit status is 1 if one is false."""
-    form = results.chosen_form(form, output, (Form.text, Form.json), "verify")
-    loaded = exactrls.load_certificate(certificate)
-    claim = {"kind": loaded.kind, "rank": loaded.rank}
     try:
-        loaded.verify()
+        form = results.chosen_form(form, output, (Form.text, Form.json), "verify")
+        loaded = exactrls.load_certificate(certificate)
+        reason = _why_false(loaded)
+        sentences = [_what_is_proved(loaded), *loaded.assumptions] if reason is None else []
+    except exactrls.ExactRLSError as error:
+        _leave(2, f"error: {error}")
+    except Exception as error:  # Left to Python, a crash would exit with 1, which means false.
+        _leave(2, f"error: no verdict on {printable(certificate)}: the check failed with {error!a}")
+
+    report = {"valid": reason is None, "kind": loaded.kind, "rank": loaded.rank}
+    if reason is None:
+        if loaded.conditions:
+            report["conditions"] = list(map(str, loaded.conditions))
+        results.emit(form, output, text=lambda: "\n".join(sentences), json=lambda: report)
+        return
+    lines = [f"no: {printable(certificate)} is false: {reason}"]
+    if form is Form.json:
+        try:
+            results.emit(form, output, json=lambda: {**report, "reason": reason})
+        except Exception as error:  # The verdict stands even if it cannot be written.
+            lines.append(f"error: {error}")
+    _leave(1, "\n".join(lines))
+
+
+def _why_false(certificate: exactrls.Certificate) -> str | None:
+    try:
+        certificate.verify()
     except exactrls.CertificateError as error:
-        reason = str(error)
-        if form is Form.json:
-            results.emit(form, output, json=lambda: {"valid": False, **claim, "reason": reason})
-        raise exactrls.CertificateError(f"{printable(certificate)} is false: {reason}") from None
-    verdict = (
-        f"True: every claim of this {loaded.kind} certificate holds. The rank is {loaded.rank}."
-    )
-    results.emit(
-        form,
-        output,
-        text=lambda: "\n".join([verdict, *loaded.assumptions]),
-        json=lambda: {"valid": True, **claim},
-    )
+        return str(error)
+    return None
+
+
+def _what_is_proved(certificate: exactrls.Certificate) -> str:
+    kind, rank = certificate.kind, certificate.rank
+    if kind == "inconsistent":
+        return (
+            "True: Ax = y has no solution, since the witness combines its rows into 0 = a number "
+            f"that is not 0. The rank is {rank}."
+        )
+    return f"True: every claim of this {kind} certificate holds. The rank is {rank}."
+
+
+def _leave(status: int, message: str) -> NoReturn:
+    """Exit with this status, whatever has happened to standard output and standard error."""
+    for stream, text in (sys.stdout, ""), (sys.stderr, message + "\n"):
+        try:
+            stream.write(text)
+            stream.flush()
+        except (OSError, ValueError, AttributeError):
+            # Python flushes again as it exits, and would make the status 120 if that failed.
+            with suppress(OSError, ValueError, AttributeError):
+                os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    raise Exit(status)

@@ -1,10 +1,13 @@
 """Solving Ax = y by elimination, or proving that it cannot be done."""
 
+from exactrls.certificates.certificate import Certificate
+from exactrls.certificates.claims import inconsistent_claim
 from exactrls.certificates.conditions import require
 from exactrls.display import preview_number
 from exactrls.errors import InconsistentSystemError
 from exactrls.kernels import Block
 from exactrls.matrix import wrap
+from exactrls.pickling import Later
 
 
 def require_consistent(A: Block, y: Block, complaint: str, equation: str = "Ax = y") -> Block:
@@ -24,4 +27,5 @@ def require_consistent(A: Block, y: Block, complaint: str, equation: str = "Ax =
         f"{complaint}: combining the rows of {equation} with the weights {wrap(witness, True)!r} "
         f"gives 0 = {preview_number(A.field, gap)}",
         wrap(witness, True),
+        Certificate(A.field, Later(inconsistent_claim, A, y, witness)),
     )
