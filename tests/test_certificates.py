@@ -191,4 +191,4 @@ def test_the_checker_imports_only_the_standard_library():
         alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names
     }
     imported |= {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
-    assert imported <= sys.stdlib_module_names
+    assert {name.partition(".")[0] for name in imported} <= sys.stdlib_module_names
