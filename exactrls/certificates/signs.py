@@ -22,7 +22,7 @@ from exactrls.fields.symbolic.functions import FunctionField
 from exactrls.fields.symbolic.quotients import Polynomial, by_powers
 
 MAX_SIGN_DEGREE = 400  # Of a polynomial whose roots are needed.
-MAX_SIGN_WORK = 30_000_000  # About one unit for each microsecond of the slowest cases.
+MAX_SIGN_WORK = 30_000_000  # In the estimated steps that `_Cells.spend` adds up.
 
 Point = dict[int, fmpq]  # The values of some variables, by their numbers in the ring.
 Bounds = tuple[int | None, int | None]
