@@ -126,7 +126,7 @@ MALFORMED = [
 ]
 
 
-@pytest.mark.parametrize(("expected", "documents"), enumerate([TRUE, FALSE, MALFORMED]))
+@pytest.mark.parametrize(("expected", "documents"), [(0, TRUE), (1, FALSE), (2, MALFORMED)])
 def test_verdicts(expected, documents, status):
     assert list(map(status, documents)) == [expected] * len(documents)
 
