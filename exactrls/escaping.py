@@ -26,6 +26,9 @@ _MATH = {
     "²": "{}^{2}", "³": "{}^{3}", "°": r"{}^{\circ}", "±": r"\pm", "µ": r"\mu",
 }  # fmt: skip
 _ACCENTED = re.compile("[A-Za-z][\u0300-\u0304\u0306-\u0308\u030a-\u030c\u0327]|[ßæÆøØłŁœŒ]")
+_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0306", "`'^~=u", strict=True))
+_ACCENTS |= dict(zip("\u0307\u0308\u030a\u030b\u030c\u0327", '."rHvc', strict=True))
+_LETTERS = dict(zip("ßæÆøØłŁœŒ", ["ss", "ae", "AE", "o", "O", "l", "L", "oe", "OE"], strict=True))
 
 
 def escape_latex(text: str) -> str:
@@ -42,6 +45,17 @@ def escape_latex(text: str) -> str:
         return _LATEX.get(character, f"{{[}}U+{ord(character):04X}{{]}}")
 
     return "".join(map(escaped, printable(text)))
+
+
+def ascii_latex(latex: str) -> str:
+    """LaTeX with commands for the accented letters that `escape_latex` lets through."""
+
+    def command(match: re.Match[str]) -> str:
+        if match[0] in _LETTERS:
+            return rf"{{\{_LETTERS[match[0]]}}}"
+        return rf"\{_ACCENTS[match[0][1]]}{{{match[0][0]}}}"
+
+    return _ACCENTED.sub(command, unicodedata.normalize("NFD", latex))
 
 
 def escape_markdown(text: str) -> str:

@@ -145,7 +145,7 @@ class _Array:
         field, shape, entries = self.field, self._block.shape, self._block.entries()
         if not isinstance(field, PrimeField):
             raise InputError(f"FLINT has no matrix type for {field.name}")
-        if field.p < 2**64:
+        if isinstance(field.one, flint.nmod):
             return flint.nmod_mat(*shape, list(map(int, entries)), field.p)
         return flint.fmpz_mod_mat(*shape, list(map(int, entries)), flint.fmpz_mod_ctx(field.p))
 

@@ -50,6 +50,8 @@ _MAKERS = {
     "predictor": "regression.design:Predictor",
     "design": "regression.design:Design",
     "fit": "regression.result:Fit",
+    "pinv audit": "audit.inverse:audit_pinv",
+    "lstsq audit": "audit.solution:audit_lstsq",
     "exercise": "teaching.exercises:Exercise",
     "worked step": "teaching.recording:WorkedStep",
     "explanation": "teaching.explanation:explain",

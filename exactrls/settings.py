@@ -18,3 +18,13 @@ def working_precision(bits: int) -> Iterator[None]:
     """
     with _PRECISION, ctx.workprec(bits):
         yield
+
+
+@contextmanager
+def default_floats() -> Iterator[None]:
+    """Compute with gmpy2's and NumPy's defaults. Each thread has its own, so no lock is needed."""
+    import gmpy2
+    import numpy as np
+
+    with gmpy2.context(), np.errstate(all="warn", under="ignore"):
+        yield

@@ -20,13 +20,16 @@ from exactrls.audit.audited_matrix import (
     not_finite,
     require_numbers,
 )
+from exactrls.audit.call import Call
 from exactrls.audit.report import Audit
 from exactrls.certificates.conditions import EQUATIONS
 from exactrls.kernels import Block, moved
 from exactrls.reading import gather_matrix, read
+from exactrls.settings import default_floats
 from exactrls.solvers.inverses import pinv_of, require_inverse_shape
 
 
+@default_floats()
 def audit_pinv(
     A: Any, X: Any, *, rtol: float | None = None, floats: str | None = None, precision: Any = None
 ) -> Audit:
@@ -39,8 +42,9 @@ def audit_pinv(
     >>> audit_pinv([[1, 2], [2, 4]], [[0.04, 0.08], [0.08, 0.16]]).verdict
     'accurate'
     """
-    rtol, given = checked_rtol(rtol), gather_matrix(A)
-    answer = Answer.of(gather_matrix(X, "X"), precision)
+    rtol, given = checked_rtol(rtol), gather_matrix(A).computed()
+    offered = gather_matrix(X, "X").computed()
+    answer = Answer.of(offered, precision)
     require_inverse_shape(given, answer.cells)
     (matrix,) = read([given], floats=floats or "binary")
     require_numbers(matrix.field)
@@ -71,6 +75,7 @@ def audit_pinv(
         finding if finding.verdict != WRONG else replace(finding, error=error),
         exact,
         candidate,
+        Call.of(audit_pinv, {"A": given, "X": offered}, rtol, floats, answer.precision),
         penrose_residuals=relative,
         stability_factor=sizes.ratio(error, subject.precision.machine * subject.condition),
         residual_error=residual_error,

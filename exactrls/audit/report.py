@@ -12,12 +12,15 @@ from typing import Any
 from exactrls import display
 from exactrls.audit import entries, sizes
 from exactrls.audit.audited_matrix import WRONG, Finding, Subject
+from exactrls.audit.call import Call
 from exactrls.audit.plot import draw
 from exactrls.audit.sizes import Array
 from exactrls.certificates.conditions import EQUATIONS
 from exactrls.escaping import escape_latex
 from exactrls.kernels import Block, moved
 from exactrls.matrix import unwrap
+from exactrls.pickling import Reduced
+from exactrls.settings import default_floats
 from exactrls.writing import tables
 
 
@@ -35,6 +38,7 @@ class Audit:
         finding: Finding,
         exact: Any,
         answer: Block,
+        call: Call,
         *,
         penrose_residuals: tuple[float, ...] | None = None,
         normal_residual: float | None = None,
@@ -52,7 +56,10 @@ class Audit:
         self.condition_number, self.rtol = subject.condition, subject.rtol
         self.exact, self.precision = exact, subject.precision.name
         self.penrose_residuals, self.normal_residual = penrose_residuals, normal_residual
-        self.stability_factor = stability_factor
+        self.stability_factor, self._call = stability_factor, call
+
+    def __reduce__(self) -> Reduced:
+        return self._call.reduced()
 
     def __bool__(self) -> bool:
         return self.ok
@@ -63,11 +70,13 @@ class Audit:
         return self._subject.decimal_rank
 
     @cached_property
+    @default_floats()
     def residual_error(self) -> float | None:
         """The paper's ‖XA − I‖/(‖A‖‖X‖). It is small only if A has full column rank."""
         return self._residual_error and self._residual_error()
 
     @cached_property
+    @default_floats()
     def rounded(self) -> Array:
         """The exact answer, correctly rounded to the type of the one under audit."""
         return entries.rounded(unwrap(self.exact), self._subject.precision.dtype).reshape(
@@ -75,6 +84,7 @@ class Audit:
         )
 
     @cached_property
+    @default_floats()
     def _errors(self) -> tuple[Array, Array]:
         """The size of each entry's error, and what it should have been."""
         if self._reference is None:
@@ -95,6 +105,7 @@ class Audit:
         """The correct digits of each entry."""
         return entries.digits(*self._errors, self._most)
 
+    @default_floats()
     def plot(self) -> Any:
         """A Matplotlib map of each entry's correct digits. It needs the extra `plot`."""
         return draw(
@@ -103,6 +114,7 @@ class Audit:
             f"{self.verdict}: {self.digits:.1f} correct digits overall",
         )
 
+    @default_floats()
     def figures(self) -> list[list[str]]:
         """The rows of the report, each a label and a value."""
         against = (

@@ -23,6 +23,7 @@ from exactrls.audit.audited_matrix import (
     not_finite,
     require_numbers,
 )
+from exactrls.audit.call import Call
 from exactrls.audit.report import Audit
 from exactrls.audit.sizes import Array, Size
 from exactrls.certificates.problem import Normal, Rows
@@ -30,6 +31,7 @@ from exactrls.errors import InputError
 from exactrls.kernels import Block, moved
 from exactrls.reading import Cells, gather_matrix, gather_rhs, read
 from exactrls.reading.cells import counted
+from exactrls.settings import default_floats
 from exactrls.solvers import methods
 from exactrls.solvers.least_squares import lstsq
 from exactrls.solvers.solution import problem_of
@@ -37,6 +39,7 @@ from exactrls.solvers.solution import problem_of
 _SEVERITY = [ACCURATE, ILL_CONDITIONED, TRUNCATED, WRONG]
 
 
+@default_floats()
 def audit_lstsq(
     A: Any,
     y: Any,
@@ -57,9 +60,8 @@ def audit_lstsq(
     rtol, matrix = checked_rtol(rtol), gather_matrix(A).computed()
     n, m = matrix.shape
     rhs = gather_rhs(y, "y", n, f"{matrix.label} has {counted(n, 'row')}").computed()
-    answer = Answer.of(
-        gather_rhs(x, "x", m, f"{matrix.label} has {counted(m, 'column')}"), precision
-    )
+    offered = gather_rhs(x, "x", m, f"{matrix.label} has {counted(m, 'column')}").computed()
+    answer = Answer.of(offered, precision)
     if (k := rhs.shape[1]) != answer.cells.shape[1]:
         raise InputError(f"x has {counted(answer.cells.shape[1], 'column')}, but y has {k}")
     solution = lstsq(matrix, rhs, floats=floats or "binary")
@@ -88,7 +90,9 @@ def audit_lstsq(
     if answer.not_finite is not None:
         worst = not_finite(answer.not_finite)
         normal = math.inf
-    return Audit(subject, worst, solution.x, candidate, normal_residual=normal)
+    inputs = {"A": matrix, "y": rhs, "x": offered}
+    call = Call.of(audit_lstsq, inputs, rtol, floats, answer.precision)
+    return Audit(subject, worst, solution.x, candidate, call, normal_residual=normal)
 
 
 def _over(data: Rows | Normal, like: Block) -> Any:

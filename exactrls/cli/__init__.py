@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import exactrls
-from exactrls.cli import audit, exercise, fit, lstsq, pinv, read, stream, verify
+from exactrls.cli import audit, console, exercise, fit, lstsq, pinv, read, stream, verify
 from exactrls.cli.running import command
 
 app = typer.Typer(
@@ -54,8 +54,6 @@ def _options(
 def main() -> None:
     # FLINT holds Python's lock through a long call, so only the default action stops it at once.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    for output in sys.stdout, sys.stderr:
-        if isinstance(output, io.TextIOWrapper):
-            encoding = None if output.isatty() or "PYTHONIOENCODING" in os.environ else "utf-8"
-            output.reconfigure(encoding=encoding, errors="backslashreplace")
-    app(prog_name="exactrls")
+    console.prepare()
+    # On Windows, Typer would take "[1 2; 3 4]" for a pattern, and put a file's name in its place.
+    app(prog_name="exactrls", windows_expand_args=False)

@@ -19,9 +19,15 @@ stability_factor residual_error"""
 
 def audit(
     matrix: options.MatrixSource,
-    pinv: Annotated[str | None, Option(metavar="X", help="The pseudoinverse to judge.")] = None,
-    rhs: Annotated[str | None, Option(metavar="Y", help="The right-hand side.")] = None,
-    solution: Annotated[str | None, Option(metavar="X", help="The solution to judge.")] = None,
+    pinv: Annotated[
+        str | None, Option(metavar="X", help="The pseudoinverse to judge."), options.INPUT
+    ] = None,
+    rhs: Annotated[
+        str | None, Option(metavar="Y", help="The right-hand side."), options.INPUT
+    ] = None,
+    solution: Annotated[
+        str | None, Option(metavar="X", help="The solution to judge."), options.INPUT
+    ] = None,
     rtol: Annotated[
         float | None, Option(metavar="R", help="The cut-off of the routine under audit.")
     ] = None,

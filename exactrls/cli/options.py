@@ -17,6 +17,9 @@ class Form(StrEnum):
     html = "html"
 
 
+INPUT = "input"
+"""In an option's annotation: it may name a file to read, which no output may then replace."""
+
 MatrixSource = Annotated[
     str,
     Argument(metavar="MATRIX", help='A file, - for standard input, or text such as "1 2; 2 4".'),

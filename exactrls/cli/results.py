@@ -7,9 +7,11 @@ import sys
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from exactrls.cli import console
 from exactrls.cli.options import Form
-from exactrls.cli.running import note
+from exactrls.cli.running import fail_at_the_end, note
 from exactrls.errors import InputError, printable
+from exactrls.escaping import ascii_latex
 from exactrls.files import json_text, write_atomically
 from exactrls.matrix import Matrix, Vector, unwrap
 from exactrls.writing.tables import ROUNDED
@@ -40,10 +42,21 @@ def emit(form: Form, output: str | None, **writers: Callable[[], Any]) -> None:
     """Call the writer named by the form. The JSON one returns a dict, and the others text."""
     result = writers[form]()
     text = json_text(result) if form is Form.json else result.rstrip("\n") + "\n"
-    if output in (None, "-"):
-        sys.stdout.write(text)
-    else:
-        write_atomically(str(output), text)
+    try:
+        if output in (None, "-"):
+            console.write(sys.stdout, text if console.is_utf8(sys.stdout) else _ascii(text, form))
+        else:
+            write_atomically(str(output), text)
+    except (OSError, InputError) as error:
+        if not console.is_closed_pipe(error.__cause__ or error):
+            fail_at_the_end(error)
+
+
+def _ascii(text: str, form: Form) -> str:
+    """HTML and LaTeX are read as UTF-8 wherever they go, so they cannot use another encoding."""
+    if form is Form.html:
+        return text.encode("ascii", "xmlcharrefreplace").decode()
+    return ascii_latex(text) if form is Form.latex else text
 
 
 def emit_steps(explanation: Any, form: Form, output: str | None) -> None:

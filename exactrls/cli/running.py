@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import inspect
-import os
 import re
 import sys
 import time
 import warnings
 from collections.abc import Callable
+from contextvars import ContextVar
 from functools import wraps
 from typing import Any
 
 import typer
 
+from exactrls.cli.console import say
 from exactrls.cli.options import DIALECT
+from exactrls.cli.targets import check_targets
 from exactrls.errors import (
     CertificateError,
     ExactRLSError,
@@ -27,6 +29,7 @@ from exactrls.progress import reporting_to
 from exactrls.reading.sources import Dialect
 
 _PATIENCE = 0.5  # Seconds of work before a bar appears.
+_put_off: ContextVar[list[Exception]] = ContextVar("put_off")
 
 
 class _Bar:
@@ -71,8 +74,9 @@ class _Bar:
             self._progress = None
 
 
-def say(kind: str, message: object) -> None:
-    print(f"{kind}: {message}", file=sys.stderr, flush=True)
+def fail_at_the_end(error: Exception) -> None:
+    """Report an error only after the command's work, so that it cannot hide a "no"."""
+    _put_off.get().append(error)
 
 
 def note(message: str) -> None:
@@ -93,14 +97,16 @@ def with_flags(text: str) -> str:
 def command(work: Callable[..., None]) -> Callable[..., None]:
     """The command with our errors turned into a message and an exit status.
 
-    A parameter `dialect` stands for the flags that say how a file is written.
+    A parameter `dialect` stands for the flags that say how a file is written. Before any
+    work, `check_targets` refuses an output that would destroy a file.
     """
-    parameters = dict(inspect.signature(work).parameters)
+    parameters = dict(inspect.signature(work, eval_str=True).parameters)
     dialect = parameters.pop("dialect", None)
 
     @wraps(work)
     def run(**options: Any) -> None:
         bar = _Bar()
+        _put_off.set([])
         try:
             with warnings.catch_warnings(), reporting_to(bar if sys.stderr.isatty() else None):
                 warnings.filterwarnings("always", category=UserWarning)
@@ -109,8 +115,11 @@ def command(work: Callable[..., None]) -> Callable[..., None]:
                 try:
                     if dialect:
                         options["dialect"] = Dialect(**{key: options.pop(key) for key in DIALECT})
+                    check_targets(parameters, options)
                     work(**options)
                     sys.stdout.flush()
+                    if _put_off.get():
+                        raise _put_off.get().pop()
                 finally:
                     bar.clear()
         except ExactRLSError as error:
@@ -119,11 +128,12 @@ def command(work: Callable[..., None]) -> Callable[..., None]:
             )
             say("no" if answered_no else "error", error)
             raise typer.Exit(1 if answered_no else 2) from None
-        except BrokenPipeError:  # The reader has had enough, as `head` does.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         except (OSError, MemoryError) as error:
             say("error", "not enough memory" if isinstance(error, MemoryError) else error)
             raise typer.Exit(2) from None
+        finally:
+            for failure in _put_off.get():
+                say("error", failure)
 
     for key, flag in DIALECT.items() if dialect else ():
         parameters[key] = inspect.Parameter(

@@ -1,11 +1,12 @@
 """exactrls stream"""
 
+import io
 import json
 import os
 import signal
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from typing import IO, Annotated, Any
 
@@ -13,13 +14,15 @@ import typer
 from typer import Argument, Option
 
 from exactrls import InputError, NoPseudoinverseError, RecursiveLeastSquares
-from exactrls.cli import options, results
+from exactrls.cli import console, options, results
 from exactrls.cli.options import Form
 from exactrls.cli.running import note
 from exactrls.display import number_text
 from exactrls.errors import printable
 from exactrls.fields.lookup import has_letters, named_field
 from exactrls.fields.rational import Rationals
+from exactrls.files import opened_in_place
+from exactrls.locks import locked
 from exactrls.matrix import unwrap
 from exactrls.progress import reporting_to
 from exactrls.reading import Cells
@@ -54,30 +57,40 @@ def stream(
 
     form = results.chosen_form(form, output, results.USUAL, "stream")
     method = checked_method(method)
-    model = _resumed(state, field, method, window)
     if forget_rows and window:
         raise InputError("--window needs the rows, so it cannot go with --forget-rows")
     keep_rows = bool(window or (state and not forget_rows) or method == "greville")
-    letters = has_letters(field or (model and model.field))
     table, dialect = located(table, dialect)
-    with opened(table) as source, _target(output) as target, _Interrupts() as interrupts:
+    with _Interrupts() as interrupts, ExitStack() as stack:
+        if state is not None:
+            stack.enter_context(locked(state))
+        model = _resumed(state, field, method, window)
+        letters = has_letters(field or (model and model.field))
+        source, target = stack.enter_context(opened(table)), None
+        is_heard = True
         try:
             for cells in stream_rows(source, label_of(table), dialect, letters, note):
                 with interrupts.held(), reporting_to(None):
-                    if model is None:
-                        model = RecursiveLeastSquares(
-                            cells.shape[1] - 1, keep_rows=keep_rows, field=field, method=method
-                        )
-                    _take(model, cells)
+                    model = _with_row(model, cells, keep_rows, field, method)
                     while window and model.n_rows > window:
                         model.remove_oldest()
-                print(_line(model, form, digits), file=target, flush=True)
+                # Not sooner, so that an input that is refused leaves an old output as it is.
+                target = target or stack.enter_context(_target(output))
+                if not (is_heard := _printed(target, _line(model, form, digits))):
+                    break
         finally:
             with interrupts.held():
                 if state is not None and model is not None:
                     model.save(state)
-    if model is None:
-        raise InputError(f"{label_of(table)} has no rows")
+        if model is None:
+            raise InputError(f"{label_of(table)} has no rows")
+        if target is None:  # A resumed run had no rows, so no lines are its whole output.
+            stack.enter_context(_target(output))
+    if state is not None and not is_heard:
+        raise InputError(
+            f"the output was closed, so the stream stopped at {_place(cells)}; "
+            f"{printable(state)} has the rows up to and including that one"
+        )
 
 
 def _resumed(
@@ -85,8 +98,6 @@ def _resumed(
 ) -> RecursiveLeastSquares | None:
     chosen = named_field(field)
     if state is None or not os.path.lexists(state):
-        if state is not None and not os.access(os.path.dirname(state) or ".", os.W_OK):
-            raise InputError(f"{printable(state)}: cannot write in its folder")
         return None
     model, name = RecursiveLeastSquares.load(state), printable(state)
     rational = isinstance(chosen, Rationals) and isinstance(model.field, Rationals)
@@ -99,16 +110,39 @@ def _resumed(
     return model
 
 
-def _take(model: RecursiveLeastSquares, cells: Cells) -> None:
+def _with_row(
+    model: RecursiveLeastSquares | None,
+    cells: Cells,
+    keep_rows: bool,
+    field: str | None,
+    method: str,
+) -> RecursiveLeastSquares:
+    """The model, or a new one, after this row. So a first row that is refused saves nothing."""
     m = cells.shape[1] - 1
+    if model is None:
+        model = RecursiveLeastSquares(m, keep_rows=keep_rows, field=field, method=method)
     if m == 0 or m != model.n_columns:
-        found = (
-            f"{cells.place(0).rpartition(', column')[0]} has {counted(m + 1, 'entry', 'entries')}"
-        )
+        found = f"{_place(cells)} has {counted(m + 1, 'entry', 'entries')}"
         raise InputError(f"{found}, but a row and its target need {max(model.n_columns, 1) + 1}")
     values = list(cells.values[0]) if cells.is_array else cells.values
     target = Cells(cells.place(m), (1, 1), values[m:], "scalar", cells.field)
     model.add(replace(cells, shape=(1, m), values=values[:m]), target)
+    return model
+
+
+def _place(row: Cells) -> str:
+    return row.place(0).rpartition(", column")[0]
+
+
+def _printed(target: IO[str], line: str) -> bool:
+    """Write a line, and say whether anyone still reads."""
+    try:
+        console.write(target, line + "\n")
+    except OSError as error:
+        if console.is_closed_pipe(error):
+            return False
+        raise
+    return True
 
 
 def _line(model: RecursiveLeastSquares, form: Form, digits: int | None) -> str:
@@ -137,22 +171,27 @@ def _target(output: str | None) -> Iterator[IO[str]]:
     if output in (None, "-"):
         yield sys.stdout
     else:
-        with open(str(output), "w", encoding="utf-8") as file:
+        with io.TextIOWrapper(opened_in_place(str(output)), "utf-8") as file:
             yield file
 
 
 class _Interrupts:
-    """Ctrl-C and SIGTERM end the stream between rows, so that the saved state is a whole one."""
+    """Ctrl-C, SIGTERM and a hang-up end the stream between rows, so that a whole state is saved."""
 
-    _SIGNALS = signal.SIGINT, signal.SIGTERM
+    _NAMES = "SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"
 
     def __enter__(self) -> "_Interrupts":
         self._holding, self._pending = False, 0
-        self._previous = [signal.signal(number, self._handle) for number in self._SIGNALS]
+        numbers = (getattr(signal, name) for name in self._NAMES if hasattr(signal, name))
+        self._previous = {
+            number: signal.signal(number, self._handle)
+            for number in numbers
+            if signal.getsignal(number) is not signal.SIG_IGN  # As `nohup` asks.
+        }
         return self
 
     def __exit__(self, *failure: object) -> None:
-        for number, handler in zip(self._SIGNALS, self._previous, strict=True):
+        for number, handler in self._previous.items():
             signal.signal(number, handler)
 
     def _handle(self, number: int, frame: object) -> None:

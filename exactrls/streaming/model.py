@@ -33,15 +33,17 @@ from exactrls.streaming import storage
 from exactrls.streaming.estimate import Estimate, Observation, never_added, observations, stacked
 from exactrls.streaming.snapshot import Options, Snapshot
 from exactrls.streaming.step import Step, Steps
+from exactrls.streaming.turns import Shared, in_turn
 
 
-class RecursiveLeastSquares:
+class RecursiveLeastSquares(Shared):
     """The least-squares solution nearest `prior`, kept up to date in O(mr) operations a row.
 
     It is right from the first row on, whatever the rank. `keep_rows=False` keeps O(mr) numbers
     however long the stream. `track_pinv` updates A⁺ in O(mn) a row, and `track_covariance` the
     covariance in O(m²); otherwise they are computed on request. Unless `field` is given, it
     grows to hold the rows. A call that raises InputError leaves the model as it was.
+    Threads may share a model: each call happens as a whole.
 
     >>> model = RecursiveLeastSquares(3)
     >>> model.add([1, 1, 1], 1)
@@ -89,6 +91,7 @@ class RecursiveLeastSquares:
 
     # Changing the rows
 
+    @in_turn
     def add(self, row: Any, y: Any, weight: Any = 1) -> Step:
         """Take in one row with its target. A row of weight zero is ignored."""
         now, new = self._observation(row, y, weight)
@@ -97,6 +100,7 @@ class RecursiveLeastSquares:
         self._now = now.added(new)
         return Step(now.state, new, self._now.state)
 
+    @in_turn
     def extend(self, rows: Any, ys: Any, weights: Any = None) -> Sequence[Step]:
         """Take in all the rows, or none of them if one is refused. There is a Step for each."""
         matrix = gather_matrix(rows, "rows", self._field_option)
@@ -116,6 +120,7 @@ class RecursiveLeastSquares:
         self._now = now.extended(data.counted)
         return Steps(n, partial(_replayed, now.state, data))
 
+    @in_turn
     def remove(self, row: Any, y: Any, weight: Any = 1) -> None:
         """Take out a row that was added with this target and weight, leaving no trace of it.
 
@@ -131,6 +136,7 @@ class RecursiveLeastSquares:
         else:
             raise never_added()
 
+    @in_turn
     def remove_oldest(self) -> None:
         """Take out the earliest row that is still in the model, to slide a window."""
         if self._now.kept is None:
@@ -139,17 +145,19 @@ class RecursiveLeastSquares:
             raise InputError("the model has no rows to remove")
         self._now = self._now.without(0)
 
+    @in_turn
     def add_columns(self, count: int) -> None:
         """Add regressors that were zero in every row so far. Their prior is zero."""
         count = count_option(count, "count")
         check_shape(max(self.rank, 1), self.n_columns + count, "the model")
         self._now = self._now.widened(count)
 
+    @in_turn
     def merge(self, other: RecursiveLeastSquares) -> Self:
         """Take in the rows of another model, which stays as it is, and return this one."""
         if not isinstance(other, RecursiveLeastSquares):
             raise InputError(f"can only merge a RecursiveLeastSquares, not {type(other).__name__}")
-        self._now = self._now.merged(other._now)
+        self._now = self._now.merged(other._now)  # A snapshot needs no lock, so none can deadlock.
         return self
 
     @property
@@ -235,10 +243,12 @@ class RecursiveLeastSquares:
         return (state.summary.squares - state.summary.moments.H @ fitted)[0, 0]
 
     @property
+    @in_turn
     def rss(self) -> Any:
         """The residual sum of squares, (y − Ax)*W(y − Ax)."""
         return self.field.export(self._rss())
 
+    @in_turn
     def predict(self, row: Any) -> Any:
         """row · x, or a Vector of that for each row of a matrix."""
         cells = gather(row, "the row", self._field_option)
@@ -256,6 +266,7 @@ class RecursiveLeastSquares:
         return stacked(list(self._now.kept), self._now.state.prior)
 
     @property
+    @in_turn
     def pinv(self) -> Pseudoinverse:
         """A⁺ for the rows in the model, checked. The weights play no part in it."""
         A, state = self._rows("the pseudoinverse").matrix, self._now.state
@@ -267,6 +278,7 @@ class RecursiveLeastSquares:
         return inverse
 
     @property
+    @in_turn
     def covariance(self) -> Matrix:
         """Var(x) = s²(A*WA)⁺ + P·Var(prior)·P. Raises InputError if n = r, as s² is undefined."""
         now, state = self._now, self._now.state
@@ -277,6 +289,7 @@ class RecursiveLeastSquares:
         basis = state.summary.space.basis
         return wrap(with_prior(unscaled * variance, basis, now.prior_covariance))
 
+    @in_turn
     def solution(self) -> Solution:
         """The current x, checked against the rows, or against their sums if they are not kept."""
         now, state = self._now, self._now.state
@@ -304,9 +317,11 @@ class RecursiveLeastSquares:
     __copy__ = copy
 
     def __reduce__(self) -> Reduced:
-        document = storage.document(self._now)
-        return pickled(_unpickle, kind=kind_of(type(self)), document=document, field=self.field)
+        now = self._now
+        document = storage.document(now)
+        return pickled(_unpickle, kind=kind_of(type(self)), document=document, field=now.field)
 
+    @in_turn
     def save(self, path: FilePath) -> None:
         """Write the model as JSON. An interrupted write leaves the old file whole."""
         storage.save(self._now, path)
@@ -316,6 +331,7 @@ class RecursiveLeastSquares:
         """Read a saved model, or raise InputError. Pass `field` only if it is your own Field."""
         return cls._holding(storage.load(path, field))
 
+    @in_turn
     def __repr__(self) -> str:
         try:
             x = f"x = {self.x!r}"

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
+from threading import Lock
 
 from exactrls.certificates.problem import Rows
 from exactrls.errors import InputError
 from exactrls.fields import Field
+from exactrls.fields.finite.extension import is_numbered
 from exactrls.fields.rational import Rationals
 from exactrls.greville.normal_sums import NormalSums
 from exactrls.kernels import Block, hstack, moved, vstack
@@ -43,6 +45,8 @@ class Options:
 class Kept:
     """The rows so far. It never changes, yet adding one is O(1): its successor shares its list."""
 
+    _appending = Lock()  # Copies of a model share the list too, and only one may lengthen it.
+
     def __init__(self, items: list[Observation]) -> None:
         self._items, self._count = items, len(items)
 
@@ -50,9 +54,11 @@ class Kept:
         return islice(self._items, self._count)
 
     def plus(self, more: Iterable[Observation]) -> Kept:
-        items = self._items if len(self._items) == self._count else list(self)
-        items.extend(list(more))
-        return Kept(items)
+        new = list(more)
+        with self._appending:
+            items = self._items if len(self._items) == self._count else list(self)
+            items.extend(new)
+            return Kept(items)
 
 
 @dataclass(frozen=True)
@@ -94,8 +100,8 @@ class Snapshot:
             return self
         if self.state.summary.n_rows and not field.definite:
             raise InputError(f"a model over {self.field.name} cannot take rows over {field.name}")
-        prior = moved(self.state.prior, field)
-        spread = self.prior_covariance and moved(self.prior_covariance, field)
+        prior = _reread(self.state.prior, "prior", field)
+        spread = self.prior_covariance and _reread(self.prior_covariance, "prior_covariance", field)
         start = Snapshot.empty(self.options, prior, spread)
         if self.state.summary.n_rows == 0:
             return start
@@ -164,6 +170,13 @@ class Snapshot:
         if self.is_named:
             return ours
         return read([wrap(c.state.prior)._cells("prior") for c in (self, other)])[0].field
+
+
+def _reread(block: Block, label: str, field: Field) -> Block:
+    """What the user gave, in a new field. Beside galois, its integers mean what galois means."""
+    return (
+        read([wrap(block)._cells(label)], field)[0] if is_numbered(field) else moved(block, field)
+    )
 
 
 def _agreed(what: str, ours: Block | None, theirs: Block | None) -> Block | None:

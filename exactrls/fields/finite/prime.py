@@ -13,8 +13,17 @@ from exactrls.notation.parser import rational_value
 from exactrls.pickling import Reduced, pickled
 
 
+def word_bits() -> int:
+    """The width of FLINT's word, which must hold the modulus of an `nmod`."""
+    try:
+        nmod(0, 2**64 - 1)
+    except OverflowError:
+        return 32
+    return 64
+
+
 class PrimeField(Field):
-    """GF(p) on FLINT's `nmod`, or on `fmpz_mod` past 64 bits."""
+    """GF(p) on FLINT's `nmod`, or on `fmpz_mod` if p is past FLINT's word."""
 
     kind = "prime"
 
@@ -26,7 +35,7 @@ class PrimeField(Field):
         self.p = p
         self.name = f"GF({fmpz(p)})"
         self.residue: Callable[[int], Element] = (
-            (lambda value: nmod(value, p)) if p < 2**64 else fmpz_mod_ctx(p)
+            (lambda value: nmod(value, p)) if p.bit_length() <= word_bits() else fmpz_mod_ctx(p)
         )
         self.zero, self.one = self.residue(0), self.residue(1)
 

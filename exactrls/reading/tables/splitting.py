@@ -17,6 +17,7 @@ from exactrls.reading.tables.numerals import is_error, is_number
 BLANKS = " "
 """As a separator, any run of blanks."""
 
+_OPENING = re.compile(' *"')
 _MARK = re.compile(r"\s*(?:[#%](?![,;|\t])|//)")
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
 _RULE = re.compile(r"[-=+|:\s]*|```\w*\s*")  # Markdown's rules and fences.
@@ -202,21 +203,35 @@ def _rejoined(cells: list[str], text: str, separator: str | None) -> list[str]:
 def _csv_record(
     text: str, below: Iterator[str], separator: str, place: str
 ) -> tuple[list[str], int]:
-    """The cells of the record that begins with this text, and how many lines it took."""
+    """The cells of the record that begins with this text, and how many lines it took.
 
-    def lines() -> Iterator[str]:
-        yield text + "\n"
-        yield from (more + "\n" for more in below)
-        raise InputError(f"{place}: a quotation mark is never closed")
+    It reads as `csv` does, whose limit on a cell is a global setting, too low for exact numbers.
+    """
+    cells, lines, at = [], 1, 0
+    while at <= len(text):
+        inside = []
+        if opening := _OPENING.match(text, at):
+            at = opening.end()
+            while (end := _closing_quote(text, at)) < 0:
+                inside.append(text[at:] + "\n")
+                if (more := next(below, None)) is None:
+                    raise InputError(f"{place}: a quotation mark is never closed")
+                text, at, lines = more, 0, lines + 1
+            inside.append(text[at:end])
+            at = end + 1
+        end = text.find(separator, at)
+        end = len(text) if end < 0 else end
+        cells.append(("".join(inside).replace('""', '"') + text[at:end]).strip())
+        at = end + 1
+    return cells, lines
 
-    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True)
-    limit = csv.field_size_limit(2**31 - 1)  # An exact number can be longer than the default.
-    try:
-        return list(map(str.strip, next(reader))), reader.line_num
-    except csv.Error as error:
-        raise InputError(f"{place}: {error}") from None
-    finally:
-        csv.field_size_limit(limit)
+
+def _closing_quote(text: str, start: int) -> int:
+    """Where the next quotation mark is that is not doubled, or −1."""
+    at = text.find('"', start)
+    while at >= 0 and text.startswith('""', at):
+        at = text.find('"', at + 2)
+    return at
 
 
 def first_rows(lines: Iterable[str], cut: Cut, count: int) -> list[Row]:
