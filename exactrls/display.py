@@ -2,6 +2,9 @@
 
 import re
 from collections.abc import Callable, Sequence
+from typing import Any
+
+from flint import fmpq
 
 from exactrls.errors import printable
 from exactrls.escaping import escape_latex
@@ -32,6 +35,19 @@ def number_text(field: Field, a: Element, digits: int | None = None) -> str:
         return decimal_text(field, a, digits)
     exact = field.format(a)
     return printable(exact) if len(exact) <= LONGEST else decimal_text(field, a, DIGITS)
+
+
+def expression_text(expression: object) -> str:
+    """What `str` gives for a SymPy expression, but with integers of any size."""
+    from sympy.printing.str import StrPrinter
+
+    class Printer(StrPrinter):  # type: ignore[misc]
+        def _print_Rational(self, number: Any) -> str:
+            return str(fmpq(int(number.p), int(number.q)))
+
+        _print_Integer = _print_Rational
+
+    return str(Printer().doprint(expression))
 
 
 def exact_latex(field: Field, a: Element) -> str:

@@ -1,9 +1,6 @@
 """The command line. Each command imports what it needs only when it runs, to start quickly."""
 
-import io
-import os
 import signal
-import sys
 from typing import Annotated
 
 import typer

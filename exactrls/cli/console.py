@@ -16,12 +16,12 @@ _STAND_INS = {
     "‖": "||", "←": "<-", "→": "->", "⋮": ":", "⋱": ".", "±": "+-", "\u0303": "~",
 }  # fmt: skip
 _RAISED = re.compile("[⁺⁻⁰¹²³⁴-⁹ᵀᴴ]+")
+_ROW = re.compile(r"\[[^][]*\]")
 _LOWERED = re.compile("[₀-₉ᵣᵢⱼₖₙ]+")
 
 
 def prepare() -> None:
     """Write UTF-8 unless another encoding is due, and stand-ins for what that one lacks."""
-    codecs.register_error("stand-ins", _replacement)
     for name in "stdout", "stderr":
         output = getattr(sys, name)
         if output is None:  # It was closed before we started.
@@ -39,6 +39,9 @@ def _replacement(error: UnicodeError) -> tuple[str, int]:
     return _stand_in(error.object[error.start]), error.start + 1
 
 
+codecs.register_error("stand-ins", _replacement)
+
+
 def _stand_in(character: str) -> str:
     """Readable ASCII for a character: Gamma for Γ, and e for é."""
     plain = unicodedata.normalize("NFKD", character)[:3]
@@ -48,6 +51,27 @@ def _stand_in(character: str) -> str:
         case ["GREEK", size, "LETTER", *_, name]:
             return name.lower() if size == "SMALL" else name.title()
     return plain.encode("ascii", "ignore").decode() or f"[U+{ord(character):04X}]"
+
+
+def realigned(text: str, encoding: str) -> str:
+    """The text with stand-ins, and the later rows of each matrix still under its first."""
+
+    def spelled(part: str) -> str:
+        return part.encode(encoding, "stand-ins").decode(encoding)
+
+    lines: list[str] = []
+    moved: dict[int, int] = {}  # The old and the new column of each bracket in the first row.
+    for line in text.split("\n"):
+        rows = list(_ROW.finditer(line))
+        if rows and not _ROW.sub("", line).strip() and all(row.start() in moved for row in rows):
+            new = ""
+            for row in rows:
+                new = new.ljust(moved[row.start()]) + spelled(row[0])
+        else:
+            new, starts = spelled(line), (line[: row.start()] for row in rows)
+            moved = {len(start.replace("\u0303", "")): len(spelled(start)) for start in starts}
+        lines.append(new)
+    return "\n".join(lines)
 
 
 def is_utf8(output: IO[str]) -> bool:

@@ -44,7 +44,7 @@ def emit(form: Form, output: str | None, **writers: Callable[[], Any]) -> None:
     text = json_text(result) if form is Form.json else result.rstrip("\n") + "\n"
     try:
         if output in (None, "-"):
-            console.write(sys.stdout, text if console.is_utf8(sys.stdout) else _ascii(text, form))
+            console.write(sys.stdout, text if console.is_utf8(sys.stdout) else _narrow(text, form))
         else:
             write_atomically(str(output), text)
     except (OSError, InputError) as error:
@@ -52,11 +52,13 @@ def emit(form: Form, output: str | None, **writers: Callable[[], Any]) -> None:
             fail_at_the_end(error)
 
 
-def _ascii(text: str, form: Form) -> str:
-    """HTML and LaTeX are read as UTF-8 wherever they go, so they cannot use another encoding."""
+def _narrow(text: str, form: Form) -> str:
+    """For an output that is not in UTF-8. HTML and LaTeX are read as UTF-8, so they get ASCII."""
     if form is Form.html:
         return text.encode("ascii", "xmlcharrefreplace").decode()
-    return ascii_latex(text) if form is Form.latex else text
+    if form is Form.latex:
+        return ascii_latex(text)
+    return console.realigned(text, sys.stdout.encoding) if form is Form.text else text
 
 
 def emit_steps(explanation: Any, form: Form, output: str | None) -> None:
