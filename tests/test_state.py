@@ -248,7 +248,7 @@ def many_results(folder):
         *(audit.ulps.tolist() for audit in audits),
         xr.pinv([[sympy.sqrt(2), sympy.cos(sympy.pi / 7)]]).to_numpy().tolist(),
         xr.pinv([[big, 1]]),
-        xr.pinv([[decimal.Decimal("1.23456789"), mpmath.mpf(3)]]),
+        xr.pinv([[decimal.Decimal("1.23456789"), 3]]),
         xr.pinv(A / 7, floats="decimal"),
         xr.pinv("1 a", field="GF(9)"),
         xr.lstsq(wide, np.ones(600), floats="binary").x,
@@ -335,7 +335,7 @@ def test_a_step_over_a_prime_field_pickles():
 
 
 def test_a_prior_beside_galois_means_what_galois_means():
-    import galois
+    galois = pytest.importorskip("galois")
 
     F = galois.GF(2**8, irreducible_poly=0x11B, compile="python-calculate")
     model = Model(2, prior=[0, 200])

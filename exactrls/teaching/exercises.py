@@ -10,6 +10,8 @@ from functools import cached_property
 from itertools import count
 from typing import Any
 
+from flint import fmpz
+
 from exactrls.errors import InputError
 from exactrls.limits import MAX_EXERCISE_SIDE
 from exactrls.matrix import Matrix, Vector, unwrap
@@ -66,7 +68,7 @@ def exercise(n: int, m: int, *, rank: int | None = None, seed: int | None = None
     rank = max(min(n, m) - 1, 1) if rank is None else count_option(rank, "rank")
     if rank > min(n, m):
         raise InputError(
-            f"a {n}×{m} matrix has rank at most {min(n, m)}, so rank {rank} is impossible"
+            f"a {n}×{m} matrix has rank at most {min(n, m)}, so rank {fmpz(rank)} is impossible"
         )
     seed = random.SystemRandom().randrange(10**6) if seed is None else count_option(seed, "seed")
     generator = random.Random(seed)
