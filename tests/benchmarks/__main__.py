@@ -5,9 +5,10 @@ import compileall
 import sys
 
 import exactrls
-from tests.benchmarks import accuracy, exact_peers, float_peers, memory, scaling
+from tests.benchmarks import accuracy, exact_peers, float_peers, memory, scaling, verifying
 
-ALL = {f.__name__: f for module in (exact_peers, float_peers, memory) for f in module.BENCHMARKS}
+MODULES = exact_peers, float_peers, memory, verifying
+ALL = {f.__name__: f for module in MODULES for f in module.BENCHMARKS}
 
 
 def main():
