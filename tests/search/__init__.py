@@ -1,0 +1,1 @@
+"""What test_checker_search.py judges the checker by. Nothing here imports exactrls."""
