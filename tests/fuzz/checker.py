@@ -9,12 +9,16 @@ is saved in the current folder as finding-*.json, and the run goes on.
 """
 
 import copy
+import gc
+import inspect
 import json
 import random
 import sys
 import tempfile
 import traceback
 from pathlib import Path
+
+from exactrls import CertificateError, InputError, checker, load_certificate
 
 SAMPLES = Path(__file__).parents[1] / "data" / "certificates-v1"
 ENTRIES = ["0", "1", "-1", "2", "1/2", "-3/7", "0/0", "1/0", "I", "1-I", "a", "a+1", "a^2", "t"]
@@ -23,6 +27,7 @@ COUNTS = [0, 1, 2, 3, 4, -1, 1000, 25_000_000, 10**30]
 JUNK = [None, True, False, 1.0, float("nan"), [], [[]], {}, *COUNTS, *ENTRIES]
 PRIMES = ["2", "3", "5", "4", "1", "0", "-7", "561", str(2**61 - 1), str(2**521 - 1)]
 KINDS = ["pinv", "ginv", "solve", "inconsistent", "lstsq", "normal"]
+WATCHED = ("exactrls.checker", "exactrls.certificates", "exactrls.fields.lookup")
 
 
 def some_field(rng):
@@ -121,8 +126,6 @@ def mutate(data, max_size, seed):
 
 def judge(path):
     """Give the file to both. Either may call it malformed, but they may not contradict."""
-    from exactrls import CertificateError, InputError, checker, load_certificate
-
     verdicts = set()
     try:
         checker.check(checker.load(path))
@@ -158,9 +161,11 @@ def run_one(data, path):
 def main():
     import atheris
 
-    with atheris.instrument_imports(include=["exactrls"]):
-        for sample in SAMPLES.iterdir():  # This imports all that is loaded on first use.
-            judge(sample)
+    for sample in SAMPLES.iterdir():  # This imports all that is loaded on first use.
+        judge(sample)
+    for function in filter(inspect.isfunction, gc.get_objects()):
+        if str(function.__module__).startswith(WATCHED):
+            atheris.instrument_func(function)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "certificate.json"
         atheris.Setup(sys.argv, lambda data: run_one(data, path), custom_mutator=mutate)
