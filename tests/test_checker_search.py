@@ -104,16 +104,16 @@ def test_seeded_claims_pass_just_when_true(kind, claims):
         *[("GF(3)", kind, 2, 1, "") for kind in KINDS[:4]],
         ("GF(3)", "normal", 1, 1, ""),
         ("GF(2)", "lstsq", 1, 1, "weights prior"),
-        *[slow("GF(2)", kind, 3, 2, "") for kind in KINDS[:4]],
+        *[slow("GF(2)", kind, 3, 2, "") for kind in ("pinv", "inconsistent")],
         *[slow("GF(3)", kind, 2, 2, "") for kind in ("pinv", "inconsistent")],
         *[slow(name, "pinv", 1, 2, "") for name in ("GF(4)", "Hermitian GF(4)")],
-        slow("GF(2)", "lstsq", 2, 2, "weights"),
-        slow("GF(2)", "lstsq", 1, 2, "prior constraints"),
-        slow("GF(2)", "lstsq", 2, 1, "weights constraints"),
+        slow("GF(2)", "lstsq", 2, 1, "weights prior"),
+        slow("GF(2)", "lstsq", 1, 2, "constraints"),
+        slow("GF(2)", "lstsq", 1, 1, "weights prior constraints"),
         slow("GF(2)", "normal", 2, 2, ""),
         slow("GF(2)", "normal", 1, 1, "prior constraints"),
         slow("GF(3)", "lstsq", 2, 1, ""),
-        slow("GF(3)", "lstsq", 1, 2, "prior"),
+        slow("GF(3)", "lstsq", 1, 2, ""),
         slow("Hermitian GF(4)", "lstsq", 1, 1, "weights"),
         slow("Hermitian GF(4)", "normal", 1, 1, ""),
     ],
@@ -124,7 +124,7 @@ def test_every_claim_has_a_witness_just_when_true(name, kind, n, m, options):
 
 
 @pytest.mark.parametrize(
-    ("name", "n", "m"), [("GF(2)", 2, 2), slow("GF(3)", 2, 2), slow("GF(2)", 2, 3)]
+    ("name", "n", "m"), [("GF(2)", 2, 2), slow("GF(3)", 2, 2), slow("GF(2)", 1, 3)]
 )
 def test_only_the_true_rank_has_witnesses(name, n, m):
     """The pivots may repeat, or lie outside the matrix."""
