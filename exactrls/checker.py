@@ -254,7 +254,12 @@ class ExtensionField(PrimeField):
     def __init__(self, p: int, modulus: list[int], hermitian: bool) -> None:
         super().__init__(p)
         self.modulus, self.degree, self.hermitian = modulus, len(modulus) - 1, hermitian
-        self.slot = (RUN * self.degree * p * p).bit_length() // 8 + 1
+        self.slot = ((RUN + 1) * self.degree * p * p).bit_length() // 8 + 1  # One bit is spare.
+        ones = int.from_bytes((1).to_bytes(2 * self.slot, "little") * self.degree, "little")
+        self.even_slots = ones * (2 ** (8 * self.slot) - 1)
+        self.quotient_bits = ones * (2 ** (8 * self.slot - p.bit_length()) - 1)
+        self.scale = 8 * self.slot - 1 + p.bit_length()
+        self.over_p = 2**self.scale // p + 1
         self.root = self.pack([0, 1])
         self.minus_modulus = self.pack(-c for c in modulus)
         self.reciprocal = self.pack(divide([0] * 2 * self.degree + [1], modulus, p)[0])
@@ -274,13 +279,25 @@ class ExtensionField(PrimeField):
             total += (integer(coefficient) % self.p) << (8 * self.slot * power)
         return total, 1
 
+    def modulo_p(self, a: int) -> int:
+        """pack(unpack(a)), for all the coefficients at once.
+
+        For any c that a slot holds, c // p = (c·over_p) >> scale (Granlund and Montgomery). That
+        product needs two slots, so the even slots and the odd ones take turns.
+        """
+        quotients = 0
+        for offset in 0, 8 * self.slot:
+            products = ((a >> offset) & self.even_slots) * self.over_p
+            quotients += ((products >> self.scale) & self.quotient_bits) << offset
+        return a - quotients * self.p
+
     def reduce(self, a: int) -> int:
         # With x for the variable, the quotient is ((a // x^k)·(x^2k // modulus)) // x^k (Barrett).
         shift = 8 * self.slot * self.degree
-        high = self.pack(self.unpack(a >> shift))
-        quotient = self.pack(self.unpack((high * self.reciprocal) >> shift))
+        high = self.modulo_p(a >> shift)
+        quotient = self.modulo_p((high * self.reciprocal) >> shift)
         remainder = (a + quotient * self.minus_modulus) & ((1 << shift) - 1)
-        return self.pack(self.unpack(remainder))
+        return self.modulo_p(remainder)
 
     def powers(self, a: int) -> list[int]:
         """1, a, a², ..., up to the power k − 1."""
@@ -292,7 +309,7 @@ class ExtensionField(PrimeField):
     def substitute(self, a: int, powers: list[int]) -> int:
         """The polynomial a, at the element that has these powers."""
         pairs = zip(self.unpack(a), powers, strict=False)
-        return self.reduce(sum(c * power for c, power in pairs if c))
+        return self.reduce(sum(scaled(power, c) for c, power in pairs if c))
 
     @cached_property
     def orbit(self) -> list[int]:

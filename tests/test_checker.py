@@ -3,6 +3,7 @@
 import json
 import os
 import pickle
+import random
 import subprocess
 import sys
 from itertools import product
@@ -200,3 +201,15 @@ def test_a_field_of_degree_1024():
     checker.check(identity(finite(2, modulus)))
     with pytest.raises(checker.FalseClaim):
         checker.check(identity(finite(2, modulus), "a"))
+
+
+@pytest.mark.parametrize("p", [2, 3, 5, 127, 257, 2**61 - 1])
+def test_packed_coefficients_are_reduced_like_single_ones(p):
+    ring, seeded = checker.ExtensionField(p, [1] * 9, False), random.Random(p)
+    bits = 8 * ring.slot
+    for _ in range(50):
+        values = [
+            seeded.choice([2 ** (bits - 1) - 1, seeded.getrandbits(bits - 1)]) for _ in range(16)
+        ]
+        packed = sum(c << (bits * i) for i, c in enumerate(values))
+        assert ring.modulo_p(packed) == ring.pack(values)
