@@ -1,11 +1,12 @@
-"""The checks that every answer passes before it is returned. Each is exact, so each is a proof."""
+"""The checks that every answer passes before it is returned: exact, on tested products."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 
 from exactrls.certificates.problem import Problem
-from exactrls.errors import CertificateError
+from exactrls.certificates.products import is_product, product
+from exactrls.certificates.ranks import prove_independent, prove_rank, proved_nullspace, proved_rank, require
 from exactrls.kernels import Block
 from exactrls.pickling import ByFields
 
@@ -28,40 +29,39 @@ class PenroseCheck(ByFields):
         )
 
 
-def penrose(A: Block, X: Block, factors: tuple[Block, Block] | None = None) -> PenroseCheck:
+def penrose(A: Block, X: Block, spanned: bool = False) -> PenroseCheck:
     """Decide the four equations, without the larger of AX and XA if they hold.
 
-    `factors` is an optional witness (R, Y) with X = R*Y, where R is some rows of a tall A. It
-    saves XAX, the one product of two matrices that both have long entries.
+    `spanned` says that X = A*Z is known for some Z, where A is tall. That saves XAX, the one
+    product of two matrices that both have long entries.
     """
     if A.shape[0] < A.shape[1]:
         first, second, third, fourth = penrose(A.H, X.H).equations
         return PenroseCheck((first, second, fourth, third))
     # A*AX = A* is equations 1 and 3 together, in any field. Multiply it by X* on the left:
     # (AX)*AX = (AX)*, so AX is Hermitian, and then AXA = (A*AX)* = A. The converse is direct.
-    first = third = (A.H @ A) @ X == A.H
+    first = third = is_product(product(A.H, A), X, A.H)
     # Given equation 1, X = A*Z is the other two. For (XA)*X = (AXA)*Z = X, so (XA)*XA = XA.
     # That makes XA Hermitian, and then (XA)*X = X says XAX = X.
-    if first and factors is not None and factors[0].H @ factors[1] == X:
+    if first and spanned:
         return PenroseCheck((True, True, True, True))
-    XA = (X @ A).reduced()
+    XA = product(X, A).reduced()
     if not first:
-        first, AX = A @ XA == A, A @ X
+        first, AX = is_product(A, XA, A), product(A, X)
         third = AX.H == AX
-    return PenroseCheck((first, XA @ X == X, third, XA.H == XA))
-
-
-def require(holds: bool, condition: str) -> None:
-    if not holds:
-        raise CertificateError(f"{condition} does not hold")
+    return PenroseCheck((first, is_product(XA, X, X), third, XA.H == XA))
 
 
 def prove_pinv(A: Block, X: Block, rank: int, combination: Block | None = None) -> None:
     """Raise unless X = A⁺ and A has this rank. `combination` is Y with X = A[pivot rows]*·Y."""
-    factors = None if combination is None else (A.take(A.pivots.rows), combination)
-    holds = penrose(A, X, factors).equations
+    spanned = combination is not None and is_product(A.take(A.pivots.rows).H, combination, X)
+    holds = penrose(A, X, spanned).equations
     for number, text in enumerate(EQUATIONS):
         require(holds[number], f"Penrose equation {number + 1}, {text},")
+    if spanned:  # X is a combination of r columns, and A = AXA has no greater rank than X.
+        prove_independent(A, A.pivots)
+    else:
+        prove_rank(A, A.pivots)
     require(A.rank == rank, f"rank = {rank}")
 
 
@@ -72,13 +72,43 @@ def prove_solution(problem: Problem, x: Block, multipliers: Block | None, rank: 
         require(gradient.is_zero(), "the normal equations, A*W(y − Ax) = 0,")
     else:
         E, f = problem.constraints
-        require(E @ x == f, "the constraints, Ex = f,")
-        require(gradient == E.H @ multipliers, "A*W(y − Ax) = E*λ")
+        require(is_product(E, x, f), "the constraints, Ex = f,")
+        require(multipliers is not None and is_product(E.H, multipliers, gradient), "A*W(y − Ax) = E*λ")
+    require(proved_rank(problem.span) == rank, f"rank = {rank}")
+    prove_least_norm(problem, x)
+
+
+def prove_least_norm(problem: Problem, x: Block) -> None:
+    """Raise unless x − prior is a combination of the rows of S."""
     S = problem.span
-    require(S.rank == rank, f"rank = {rank}")
-    if rank < S.shape[1]:  # Otherwise the row space is everything.
+    if proved_rank(S) < S.shape[1]:  # Otherwise the row space is everything.
         shift, weights = shift_and_combination(problem, x)
-        require(S.take(S.pivots.rows).H @ weights == shift, "the least norm, x − prior = A*w,")
+        holds = is_product(S.take(S.pivots.rows).H, weights, shift)
+        require(holds, "the least norm, x − prior = A*w,")
+
+
+def prove_covariance(problem: Problem, V: Block) -> None:
+    """Raise unless V = Var(x)/s², which is G⁺ for G = A*WA if there are no constraints.
+
+    Let T be a basis of the directions that the data decide: those that keep Ex = f and are
+    orthogonal to the null space of S. A Hermitian V whose columns span them is TMT* with M
+    invertible, and VGV = V then says M = (T*GT)⁻¹.
+    """
+    S, G, m = problem.span, problem.data.normal.matrix, V.shape[0]
+    decided, fixed = proved_rank(S), [proved_nullspace(S).H]
+    if problem.constraints is not None:
+        decided -= proved_rank(problem.constraints[0])
+        fixed.append(problem.constraints[0])
+    require(V.H == V, "the symmetry of the covariance")
+    for rows in fixed:
+        require(is_product(rows, V, V.zeros(rows.shape[0], m)), "N*V = 0 = EV, for the covariance,")
+    projector = product(V, G).reduced()
+    require(is_product(projector, V, V), "VGV = V, for the covariance,")
+    if V.field.definite:  # In characteristic 0, the rank of a projector is its trace.
+        holds = projector.trace() == V.field(decided)
+    else:
+        holds = proved_rank(projector) == decided
+    require(holds, f"rank = {decided}, for the covariance,")
 
 
 def shift_and_combination(problem: Problem, x: Block) -> tuple[Block, Block]:

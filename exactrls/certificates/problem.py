@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
+from exactrls.certificates.products import product, weighted
 from exactrls.kernels import Block, vstack
 from exactrls.pickling import ByFields
 
@@ -20,7 +21,7 @@ class Rows(ByFields):
     @cached_property
     def span(self) -> Block:
         """WA, whose rows span those of A that count."""
-        return self.matrix.weighted(self.weights)
+        return weighted(self.matrix, self.weights)
 
     @cached_property
     def counted(self) -> Rows:
@@ -39,16 +40,19 @@ class Rows(ByFields):
     @cached_property
     def normal(self) -> Normal:
         adjoint = self.span.H
-        squares = column_dots(self.rhs, self.rhs.weighted(self.weights))
-        return Normal(adjoint @ self.matrix, adjoint @ self.rhs, squares, self.n_rows)
+        squares = column_dots(self.rhs, weighted(self.rhs, self.weights))
+        return Normal(product(adjoint, self.matrix), product(adjoint, self.rhs), squares, self.n_rows)
+
+    def residual(self, x: Block) -> Block:
+        return self.rhs - product(self.matrix, x)
 
     def gradient(self, x: Block) -> Block:
         """A*W(y − Ax)."""
-        return self.span.H @ (self.rhs - self.matrix @ x)
+        return product(self.span.H, self.residual(x))
 
     def rss(self, x: Block) -> Block:
-        residual = self.rhs - self.matrix @ x
-        return column_dots(residual, residual.weighted(self.weights))
+        residual = self.residual(x)
+        return column_dots(residual, weighted(residual, self.weights))
 
 
 @dataclass(frozen=True)
@@ -69,7 +73,7 @@ class Normal(ByFields):
         return self
 
     def gradient(self, x: Block) -> Block:
-        return self.rhs - self.matrix @ x
+        return self.rhs - product(self.matrix, x)
 
     def rss(self, x: Block) -> Block:
         return self.squares - column_dots(self.rhs, x) - column_dots(x, self.gradient(x))
@@ -104,5 +108,5 @@ def column_dots(u: Block, v: Block) -> Block:
     """u*v column by column, as one row."""
     k = u.shape[1]
     if k == 1:
-        return u.H @ v
-    return u.like((1, k), [(u.take(None, [j]).H @ v.take(None, [j]))[0, 0] for j in range(k)])
+        return product(u.H, v)
+    return u.like((1, k), [product(u.take(None, [j]).H, v.take(None, [j]))[0, 0] for j in range(k)])

@@ -3,6 +3,7 @@
 from typing import Any
 
 import exactrls
+from exactrls.solvers.solution import checked_sentences
 from exactrls.cli import options, results
 from exactrls.cli.arguments import matrices
 from exactrls.cli.options import Form
@@ -138,6 +139,6 @@ def _text(solution: exactrls.Solution, exact: bool, digits: int | None) -> str:
             ]
         else:
             lines.append(f"The null space basis N is {m}×{free}; --format json has it.")
-    least_norm = ", the least norm" if free and field.definite else ""
-    checked = "Ax = y" if exact else f"the normal equations{least_norm}"
-    return results.with_remarks(lines, solution.certificate, f"{checked}, and the rank")
+    least_norm = ["the least norm"] if free and field.definite else []
+    checked = checked_sentences(solution, ["Ax = y"] if exact else ["the normal equations", *least_norm])
+    return results.with_remarks(lines, solution.certificate, checked)

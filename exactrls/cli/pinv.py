@@ -45,7 +45,7 @@ def _show(
 ) -> None:
     X, proof = unwrap(inverse), inverse.certificate
     title = f"Pseudoinverse{results.over(X.field)} ({X.shape[0]}×{X.shape[1]}), rank {inverse.rank}"
-    checked = "the four Penrose equations, and the rank"
+    checked = ["Checked exactly: the four Penrose equations, and the rank."]
     results.emit(
         form,
         output,

@@ -65,14 +65,14 @@ def emit_steps(explanation: Any, form: Form, output: str | None) -> None:
     emit(form, output, **{name: getattr(explanation, f"to_{name}") for name in WORKED})
 
 
-def with_remarks(lines: list[str], certificate: Any, checked: str) -> str:
+def with_remarks(lines: list[str], certificate: Any, checked: list[str]) -> str:
     """The lines of a text result, then what it assumes and which checks it passed."""
     return "\n".join(
         [
             *lines,
             "",
             *certificate.assumptions,
-            f"Checked exactly: {checked}.",
+            *checked,
             *rounding_remark(lines),
         ]
     )

@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exactrls.kernels import residues
+from exactrls.notation.subnormals import require_readable
+from exactrls.kernels import blas, residues
 from exactrls.progress import track
 
 Digits = NDArray[np.int16]
@@ -97,8 +98,8 @@ def combine(planes: NDArray[Any], weights: Sequence[int]) -> Digits:
     width = max(1, _CHUNK // max(table.shape))
     for start in range(0, flat.shape[1], width):
         part = slice(start, start + width)
-        sums = table @ flat[:, part].astype(np.float64)
-        _carry_into(digits[:, part], sums.astype(np.int64), 1)
+        sums = blas.product(table, flat[:, part].astype(np.float64))
+        _carry_into(digits[:, part], sums, 1)
     return _trimmed(digits.reshape(len(digits), *planes.shape[1:]))
 
 
@@ -157,11 +158,11 @@ def product(a: Digits, b: Digits) -> Digits:
             left[: len(a) // 2] += part[1::2] * float(1 << BITS)
         left, shape = left.reshape(-1, k), (count, part.shape[1], m)
         if len(factors) == 1:
-            sums = (left @ factors[0]).astype(np.int64).reshape(shape)
+            sums = blas.product(left, factors[0]).reshape(shape)
         else:
             sums = np.zeros((count + len(factors) - 1, *shape[1:]), np.int64)
             for t, factor in enumerate(factors):
-                sums[t : t + count] += (left @ factor).astype(np.int64).reshape(shape)
+                sums[t : t + count] += blas.product(left, factor).reshape(shape)
         _carry_into(digits[:, start : start + height], sums, step)
     return _trimmed(digits)
 
@@ -172,7 +173,7 @@ def sum_of_squares(digits: Digits) -> int:
     width = max(1, _CHUNK // len(flat))
     for start in range(0, flat.shape[1], width):
         part = flat[:, start : start + width].astype(np.float64)
-        for (s, t), value in np.ndenumerate(part @ part.T):
+        for (s, t), value in np.ndenumerate(blas.product(part, part.T)):
             total += int(value) << (BITS * (s + t))
     return total
 
@@ -188,6 +189,7 @@ def modulo(digits: Digits, p: int) -> residues.Residues:
 def from_array(array: NDArray[Any]) -> tuple[Digits, int]:
     """An array of integers or of finite floats of at most 64 bits, as digits times 2^exponent."""
     if array.dtype.kind == "f":
+        require_readable(array)
         return _from_floats(array.astype(np.float64))
     if array.min(initial=0) >= -_HALF and array.max(initial=0) < _HALF:
         return array.astype(np.int16)[None], 0

@@ -12,6 +12,8 @@ import numpy as np
 from flint import fmpz, fmpz_mat
 from numpy.typing import NDArray
 
+from exactrls.kernels import blas
+from exactrls.notation.subnormals import require_readable
 from exactrls.fields.rational import Rationals
 from exactrls.kernels.block import Block, hstack
 from exactrls.kernels.rational import RationalBlock
@@ -37,13 +39,16 @@ class Gram:
         """Add at most ROWS rows. If one is not finite, add nothing and return False."""
         rest, start = self._rest[:, : len(parts[0])], 0
         for part in parts:
+            require_readable(part)
             rest[start : start + part.shape[1]] = part.T
             start += part.shape[1]
         largest = np.maximum(rest.max(axis=1), -rest.min(axis=1))
         if not np.isfinite(largest).all():
             return False
         rounded = largest.max() >= 2**53 and any(part.dtype.kind != "f" for part in parts)
-        if rounded or not self._add_limbs(rest, largest):
+        with np.errstate(under="ignore"):
+            added = not rounded and self._add_limbs(rest, largest)
+        if not added:
             # Long integers, or exponents that span hundreds of bits: use the general product.
             block = hstack(*(RationalBlock.from_array(self._field, part) for part in parts))
             self._total = (self._total + block.T @ block).reduced()
@@ -58,11 +63,10 @@ class Gram:
         # Scaling up is exact. Scaling down is too, unless it underflows, and a value small
         # enough for that either becomes 0 or outlasts the limbs.
         nonzero = np.count_nonzero(rest) if shifts.min() < 0 else None
-        with np.errstate(under="ignore"):
-            if shifts.max() < 1000:
-                rest *= np.ldexp(1.0, shifts)
-            else:
-                np.ldexp(rest, shifts, out=rest)
+        if shifts.max() < 1000:
+            rest *= np.ldexp(1.0, shifts)
+        else:
+            np.ldexp(rest, shifts, out=rest)
         if nonzero is not None and np.count_nonzero(rest) != nonzero:
             return False
         limbs, width = self._limbs[:, : rest.shape[1]], self._width
@@ -75,7 +79,7 @@ class Gram:
             return False
         if size > len(self._sums):
             self._sums = np.pad(self._sums, (0, size - len(self._sums)))
-        self._sums[:size, :size] += (limbs[:size] @ limbs[:size].T).astype(np.int64)
+        self._sums[:size, :size] += blas.product(limbs[:size], limbs[:size].T)
         self._count += 1
         return True
 

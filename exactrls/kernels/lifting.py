@@ -8,7 +8,7 @@ import numpy as np
 from flint import fmpz_mat
 from numpy.typing import NDArray
 
-from exactrls.kernels import digits, residues
+from exactrls.kernels import blas, digits, residues
 from exactrls.progress import track
 
 PRIME = 4_194_301  # The largest below 2²², so a signed residue is below 2²¹.
@@ -64,9 +64,9 @@ def _lift(
     for t in track(range(steps), "Solving", steps):
         d, digit = divmod(d, PRIME)
         remainder[: len(right)] += digit * right
-        planes[t] = _signed((undo @ _signed(remainder[0]).astype(np.float64)).astype(np.int64))
-        explained = stacked @ planes[t].astype(np.float64)
-        remainder[: len(left)] -= explained.astype(np.int64).reshape(-1, n, k)
+        planes[t] = _signed(blas.product(undo, _signed(remainder[0]).astype(np.float64)))
+        explained = blas.product(stacked, planes[t].astype(np.float64))
+        remainder[: len(left)] -= explained.reshape(-1, n, k)
         remainder[1] += remainder[0] // PRIME  # Exact, by the choice of the digit.
         remainder[:-1] = remainder[1:]
         remainder[-1] = 0

@@ -13,8 +13,8 @@ from itertools import starmap
 from typing import TYPE_CHECKING, Any
 
 from flint import fmpq, fmpz, fmpz_mat, nmod_mat
-from flint.utils.flint_exceptions import DomainError
 
+from exactrls.kernels import trial
 from exactrls.fields import Element
 from exactrls.fields.rational import Fractions, Rationals
 from exactrls.kernels.block import Block, Indices, Pivots, Shape
@@ -31,7 +31,7 @@ LARGE_PRODUCT = 100_000  # Multiplications in a product.
 LARGE_SOLVE = 24  # Rows and right-hand sides of a system.
 _FEW_PLANES = 16  # With more digits than this in both factors, FLINT's own product wins.
 
-_ONE, _PRIME = fmpz(1), 2**61 - 1
+_ONE, _PRIME = fmpz(1), 2**31 - 1  # A modulus must fit a word, which may have 32 bits.
 
 
 class RationalBlock(Block):
@@ -53,7 +53,9 @@ class RationalBlock(Block):
     def numerators(self) -> fmpz_mat:
         from exactrls.kernels import digits
 
-        return fmpz_mat(*self.shape, digits.to_integers(self.digits))
+        numerators = fmpz_mat(*self.shape, digits.to_integers(self.digits))
+        trial.require_stack(self._with(numerators), self)
+        return numerators
 
     @cached_property
     def digits(self) -> Digits:
@@ -77,7 +79,9 @@ class RationalBlock(Block):
 
         planes, exponent = digits.from_array(array)
         planes = digits.scaled(planes, 1 << max(exponent, 0))
-        return cls(field, planes, _ONE << max(-exponent, 0))
+        block = cls(field, planes, _ONE << max(-exponent, 0))
+        trial.require_reading(block, array)
+        return block
 
     def _with(self, numerators: Any, denominator: fmpz | None = None) -> RationalBlock:
         return RationalBlock(self.field, numerators, denominator or self.denominator)
@@ -152,7 +156,9 @@ class RationalBlock(Block):
             from exactrls.kernels import digits
 
             parts = [digits.scaled(b.digits, int(common // b.denominator)) for b in blocks]
-            return self._with(digits.stacked(parts), common)
+            whole = self._with(digits.stacked(parts), common)
+            trial.require_stack(whole, *blocks)
+            return whole
         entries = [a for block in blocks for a in block._numerators_over(common).entries()]
         n = sum(block.shape[0] for block in blocks)
         return self._with(fmpz_mat(n, self.shape[1], entries), common)
@@ -230,7 +236,7 @@ class RationalBlock(Block):
                 return self
         try:
             return self._with(numerators / common, self.denominator // common)
-        except DomainError:
+        except Exception:  # The division was not exact. FLINT has no public name for that error.
             common = reduce(fmpz.gcd, numerators.entries(), common)
             return self._with(numerators / common, self.denominator // common)
 

@@ -10,6 +10,8 @@ import numpy as np
 from flint import fmpz_mat
 from numpy.typing import NDArray
 
+from exactrls.kernels import blas
+
 Residues = NDArray[Any]
 
 _LONGEST_SUM = 1 << 13
@@ -44,12 +46,12 @@ def product(a: Residues, b: Residues, p: int) -> Residues:
     width = min(bits, 53 - bits - k.bit_length())
     left = a.astype(np.float64)
     if width == bits:
-        return mod((left @ b.astype(np.float64)).astype(np.int64), p)
+        return mod(blas.product(left, b.astype(np.float64)), p)
     result = np.zeros((n, m), np.int64)
     for shift in reversed(range(0, bits, width)):
         piece = ((b >> shift) & ((1 << width) - 1)).astype(np.float64)
         result <<= width
-        result += (left @ piece).astype(np.int64)
+        result += blas.product(left, piece)
         result = mod(result, p)
     return result
 

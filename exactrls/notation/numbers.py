@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 from flint import fmpq, fmpz
 
+from exactrls.notation import subnormals
 from exactrls.errors import InputError, quoted
 from exactrls.limits import MAX_EXPONENT
 
@@ -183,9 +184,10 @@ def to_fmpq(value: Any) -> fmpq:
 def to_float(numerator: int, denominator: int) -> float:
     """The nearest float, or an infinity past the largest. Python rounds int / int correctly."""
     try:
-        return numerator / denominator
+        quotient = numerator / denominator
     except OverflowError:
         return math.inf if numerator > 0 else -math.inf
+    return subnormals.nearest(numerator, denominator) if numerator and not quotient else quotient
 
 
 def format_decimal(value: Any, digits: int, *, root: bool = False) -> str:

@@ -6,6 +6,7 @@ from fractions import Fraction
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
+from exactrls.notation.subnormals import require_readable
 from exactrls.aliases import FloatRule
 from exactrls.errors import FloatReadingWarning, InputError, quoted, warn
 from exactrls.limits import MAX_EXPONENT
@@ -49,6 +50,7 @@ class FloatReader:
 
     def read(self, value: Any) -> int | Fraction:
         """The int or Fraction for one float."""
+        require_readable(value)
         if self.rule == "decimal":
             return plain(shortest_text(value))
         exact = plain(value)

@@ -6,6 +6,7 @@ import html
 import textwrap
 from typing import Any
 
+from exactrls.solvers.solution import checked_sentences
 from exactrls import display
 from exactrls.errors import printable
 from exactrls.escaping import escape_latex
@@ -49,8 +50,8 @@ class Report:
         ]
         if fit.dependence:
             self.remarks.append(f"T{fit.dependence[1:]}.")
-        least_norm = ", and the least norm" if fit.dependence else ""
-        self.remarks.append(f"Checked exactly: the normal equations{least_norm}.")
+        exact = ["the normal equations", *["the least norm"] * bool(fit.dependence)]
+        self.remarks += checked_sentences(fit.solution, exact, rank=False)
         self.notes = [f"Note: {note}." for note in fit.notes]
 
     def _number(self, value: Any, root: bool = False) -> str:

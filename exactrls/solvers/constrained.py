@@ -7,6 +7,7 @@ With independent constraints its null space is that of S = (WA; E), padded with 
 solution nearest (prior, 0) holds the x that we want, and any method can find it.
 """
 
+from exactrls.certificates.ranks import proved_rank
 from exactrls.certificates.problem import Normal, Problem, Rows
 from exactrls.errors import NoPseudoinverseError
 from exactrls.kernels import Block, hstack, vstack
@@ -18,10 +19,11 @@ def solution(problem: Problem, method: str) -> tuple[Block, int, Block]:
     """x, the rank of S, and the multipliers λ."""
     assert problem.constraints is not None
     (E, f), normal = problem.constraints, problem.data.normal
+    fixed = proved_rank(E)
     require_consistent(E, f, "the constraints contradict each other", "Ex = f")
     (c, m), rows = E.shape, E.pivots.rows
     system, rhs = _system(problem), vstack(normal.rhs, f.take(rows))
-    if system.rank != problem.span.rank + len(rows):
+    if proved_rank(system) != proved_rank(problem.span) + fixed:
         raise NoPseudoinverseError(
             f"over {E.field.name} these constrained normal equations do not single out a solution"
         )
@@ -30,11 +32,11 @@ def solution(problem: Problem, method: str) -> tuple[Block, int, Block]:
     data = Normal(system, rhs, normal.squares, 0) if solvable else Rows(system, rhs)
     both, rank = methods.solution(data, prior, method)
     multipliers = both.take(range(m, m + len(rows))).spread(rows, c)
-    return both.take(range(m)), rank - len(rows), multipliers
+    return both.take(range(m)), rank - fixed, multipliers
 
 
 def rank_of_constraints(problem: Problem) -> int:
-    return 0 if problem.constraints is None else problem.constraints[0].rank
+    return 0 if problem.constraints is None else proved_rank(problem.constraints[0])
 
 
 def unscaled_covariance(problem: Problem) -> Block:

@@ -1,7 +1,8 @@
 """Dask arrays: each run of rows is reduced where it lives, and the exact sums are merged.
 
 Exact addition is associative, so neither the chunks nor the order of the tasks can change the
-answer, and a lost worker's tasks can simply run again.
+answer, and a lost worker's tasks can simply run again. Each worker also takes the residues of its
+own rows, which the merged sums are tested against in the end.
 """
 
 from collections.abc import Callable
@@ -12,18 +13,18 @@ from typing import Any
 import dask
 import dask.array
 
-from exactrls.certificates.problem import Normal
+from exactrls.certificates.sums import Tally
 from exactrls.fields import Field
 from exactrls.reading import Cells
 from exactrls.reading.floats import FloatReader
 
-Reduction = Callable[[list[Cells], Field, FloatReader], Normal]
+Reduction = Callable[[list[Cells], Field, FloatReader], Tally]
 _FAN_IN = 8
 
 
 def reduce_blocks(
     arrays: list[Cells], field: Field, reader: FloatReader, reduction: Reduction
-) -> Normal:
+) -> Tally:
     """Run `reduction` on each run of rows, on whichever scheduler Dask is set to use."""
     heights = next(cells for cells in arrays if cells.is_lazy).values.chunks[0]
     runs = [
@@ -38,9 +39,9 @@ def reduce_blocks(
     while len(tasks) > 1:
         groups = (tasks[i : i + _FAN_IN] for i in range(0, len(tasks), _FAN_IN))
         tasks = [dask.delayed(_merge)(*group) for group in groups]
-    normal, seen = tasks[0].compute()
+    tally, seen = tasks[0].compute()
     reader.absorb(seen)
-    return normal
+    return tally
 
 
 class _Job:
@@ -57,16 +58,16 @@ class _Job:
         self.reduction, self.blank, self.start = reduction, blank, start
         self.field, self.reader = field, reader
 
-    def __call__(self, *parts: Any) -> tuple[Normal, FloatReader]:
+    def __call__(self, *parts: Any) -> tuple[Tally, FloatReader]:
         reader = copy(self.reader)
         pairs = zip(self.blank, parts, strict=True)
         arrays = [cells.with_rows(self.start, part).unmasked() for cells, part in pairs]
         return self.reduction(arrays, self.field, reader), reader
 
 
-def _merge(*results: tuple[Normal, FloatReader]) -> tuple[Normal, FloatReader]:
-    normal, reader = results[0][0], copy(results[0][1])
+def _merge(*results: tuple[Tally, FloatReader]) -> tuple[Tally, FloatReader]:
+    tally, reader = results[0][0], copy(results[0][1])
     for more, seen in results[1:]:
-        normal += more
+        tally += more
         reader.absorb(seen)
-    return normal, reader
+    return tally, reader

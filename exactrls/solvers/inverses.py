@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from typing import Any, Self
 
+from exactrls.certificates.products import is_product, product
+from exactrls.certificates.ranks import prove_independent, proved_rank
 from exactrls.aliases import FieldLike, FloatRule, MatrixLike
 from exactrls.certificates.certificate import Certificate
 from exactrls.certificates.claims import inverse_claim
 from exactrls.certificates.conditions import PenroseCheck, penrose, prove_pinv, require
 from exactrls.errors import InputError, NoPseudoinverseError
-from exactrls.kernels import Block
+from exactrls.kernels import Block, Pivots
 from exactrls.matrix import Matrix, wrap
 from exactrls.pickling import Later
 from exactrls.reading import Cells, gather_matrix, read
@@ -106,22 +108,23 @@ def ginv(A: MatrixLike, *, field: FieldLike = None, floats: FloatRule = None) ->
     """
     (block,) = read([gather_matrix(A, "A", field)], field, floats)
     (n, m), (rows, columns) = block.shape, block.pivots
-    X = block.take(rows, columns).inverse().spread(columns, m).T.spread(rows, n).T
+    # X has at most as many nonzero rows as there are pivots, so AXA = A bounds the rank above.
+    X = prove_independent(block, block.pivots).inverse().spread(columns, m).T.spread(rows, n).T
     a, x = (block, X) if m <= n else (block.T, X.T)  # Form only the smaller projector.
-    projector = (x @ a).reduced()
-    require(a @ projector == a, "Penrose equation 1, AXA = A,")
-    require(projector @ x == x, "Penrose equation 2, XAX = X,")
+    projector = product(x, a).reduced()
+    require(is_product(a, projector, a), "Penrose equation 1, AXA = A,")
+    require(is_product(projector, x, x), "Penrose equation 2, XAX = X,")
     certificate = Certificate(block.field, Later(inverse_claim, "ginv", block, X))
     return GeneralizedInverse._proved(X, block.rank, certificate)
 
 
 def rank(A: MatrixLike, *, field: FieldLike = None, floats: FloatRule = None) -> int:
-    """The exact rank, in O(nmr) field operations.
+    """The exact rank, checked, in O(nmr) field operations.
 
     >>> rank("0.1 0.2 0.3; 0.4 0.5 0.6; 0.7 0.8 0.9")
     2
     """
-    return read([gather_matrix(A, "A", field)], field, floats)[0].rank
+    return proved_rank(read([gather_matrix(A, "A", field)], field, floats)[0])
 
 
 def rank_factorization(
@@ -138,7 +141,8 @@ def rank_factorization(
     (block,) = read([gather_matrix(A, "A", field)], field, floats)
     rows, coordinates = block.take(None, block.pivots.columns).T.echelon()
     B, C = coordinates.T, block.take(rows)
-    require(block == B @ C, "A = BC")
+    require(B.shape[1] == len(rows) and is_product(B, C, block), "A = BC")
+    prove_independent(block, Pivots(rows, block.pivots.columns))
     return wrap(B), wrap(C)
 
 

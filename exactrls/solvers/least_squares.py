@@ -6,10 +6,12 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
+from exactrls.certificates.products import is_product
+from exactrls.certificates.ranks import proved_rank
 from exactrls.aliases import FieldLike, FloatRule, MatrixLike, VectorLike
 from exactrls.certificates.certificate import Certificate
 from exactrls.certificates.claims import solve_claim
-from exactrls.certificates.conditions import require
+from exactrls.certificates.conditions import prove_least_norm, require
 from exactrls.certificates.problem import Problem, Rows
 from exactrls.errors import InputError, NoPseudoinverseError
 from exactrls.kernels import Block
@@ -134,11 +136,14 @@ def solve(
     """
     method, given = methods.checked_method(method), _gather(A, y, None, None, None, field)
     matrix, rhs = read(list(given.values()), field, floats)
-    x, rows = require_consistent(matrix, rhs, "there is no solution"), Rows(matrix, rhs)
+    problem = Problem(Rows(matrix, rhs))
+    proved_rank(matrix)
+    x = require_consistent(matrix, rhs, "there is no solution")
     with suppress(NoPseudoinverseError):
-        x, _ = methods.solution(rows, None, method)
-    require(matrix @ x == rhs, "Ax = y")
+        x, _ = methods.solution(problem.data, None, method)
+        prove_least_norm(problem, x)
+    require(is_product(matrix, x, rhs), "Ax = y")
     certificate = Certificate(x.field, Later(solve_claim, matrix, rhs, x))
     return Solution(
-        Problem(rows), x, certificate, vector=given["y"].form == "vector", method=method
+        problem, x, certificate, vector=given["y"].form == "vector", method=method
     )

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
+from exactrls.certificates.products import product
+from exactrls.certificates.ranks import proved_rank, require
 from exactrls.certificates.problem import Normal, Rows
-from exactrls.errors import InputError, quoted
+from exactrls.errors import InputError, NoPseudoinverseError, quoted
 from exactrls.fields import Element
 from exactrls.greville.normal_sums import no_pseudoinverse
 from exactrls.greville.original import Greville
@@ -37,14 +41,12 @@ def start(method: str, prior: Block, alpha: Element = None) -> Recursion:
 def pseudoinverse(A: Block, method: str) -> tuple[Block, int, Block | None]:
     """A⁺, the rank that the method found, and maybe Y with A⁺ = A[pivot rows]*·Y."""
     n, m = A.shape
-    if method != "auto":
-        (last,) = deque(run(start(method, A.zeros(m, 0)), A, A.zeros(n, 0), pinv=True), 1)
-        return final_pinv(last, A), last.rank, None
-    try:
+    with _existing(Rows(A, A)):
+        if method != "auto":
+            (last,) = deque(run(start(method, A.zeros(m, 0)), A, A.zeros(n, 0), pinv=True), 1)
+            return final_pinv(last, A), last.rank, None
         left, core, right = _factors(Rows(A, A))
         inverse = core.inverse()
-    except ZeroDivisionError:
-        raise _no_pseudoinverse(Rows(A, A)) from None
     if left is None:
         return _times(right, inverse), A.rank, None
     if right is None:
@@ -60,17 +62,16 @@ def solution(data: Rows | Normal, prior: Block | None, method: str) -> tuple[Blo
     if method != "auto":
         rows = data.counted if isinstance(data, Rows) else Rows(A, y)
         x = A.zeros(A.shape[1], y.shape[1]) if prior is None else prior
-        (last,) = deque(run(start(method, x), rows.matrix, rows.rhs, rows.weights), 1)
-        return final_solution(last, x), last.rank
+        with _existing(data):
+            (last,) = deque(run(start(method, x), rows.matrix, rows.rhs, rows.weights), 1)
+            return final_solution(last, x), last.rank
     y = y if prior is None else y - A @ prior
-    try:
+    with _existing(data):
         if isinstance(data, Normal):
             shift = shortest(A, y)
         else:
             left, core, right = _factors(data)
             shift = _times(right, core.solve(_times(left, y)))
-    except ZeroDivisionError:
-        raise _no_pseudoinverse(data) from None
     return shift if prior is None else prior + shift, data.span.rank
 
 
@@ -99,7 +100,15 @@ def _times(factor: Block | None, block: Block) -> Block:
     return block if factor is None else factor @ block
 
 
-def _no_pseudoinverse(data: Rows | Normal) -> Exception:
-    rows, columns = data.span.pivots
-    gram = data.span.take(None, columns).H @ data.matrix.take(None, columns)
-    return no_pseudoinverse(gram, data.matrix.take(rows))
+@contextmanager
+def _existing(data: Rows | Normal) -> Iterator[None]:
+    """If a method meets a singular matrix, prove that there is no A⁺ before saying so."""
+    try:
+        yield
+    except (ZeroDivisionError, NoPseudoinverseError):
+        rank, (rows, columns) = proved_rank(data.span), data.span.pivots
+        gram = product(data.span.take(None, columns).H, data.matrix.take(None, columns))
+        basis = data.matrix.take(rows)
+        least = min(proved_rank(gram), proved_rank(product(basis, basis.H)))
+        require(least < rank, "the method's finding that there is no pseudoinverse")
+        raise no_pseudoinverse(gram, basis) from None

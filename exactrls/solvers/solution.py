@@ -6,10 +6,12 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
+from exactrls.certificates.products import is_product, product
+from exactrls.certificates.ranks import proved_nullspace, proved_rank, rank_is_tested
 from exactrls import display
 from exactrls.certificates.certificate import Certificate
 from exactrls.certificates.claims import solution_claim
-from exactrls.certificates.conditions import prove_solution, require
+from exactrls.certificates.conditions import prove_covariance, prove_solution, require
 from exactrls.certificates.problem import Problem, Rows
 from exactrls.errors import InputError
 from exactrls.fields import Element, Field
@@ -54,7 +56,7 @@ class Solution:
     @property
     def rank(self) -> int:
         """The rank of A without its rows of weight zero, together with any constraints."""
-        return self._problem.span.rank
+        return proved_rank(self._problem.span)
 
     @property
     def certificate(self) -> Certificate:
@@ -84,8 +86,7 @@ class Solution:
     @cached_property
     def residual(self) -> Any:
         """y − Ax."""
-        rows = self._rows("the residual")
-        return wrap(rows.rhs - rows.matrix @ self._x, self._vector)
+        return wrap(self._rows("the residual").residual(self._x), self._vector)
 
     @cached_property
     def is_consistent(self) -> bool:
@@ -93,15 +94,12 @@ class Solution:
         if self.field.definite or not self._rss.is_zero():
             return self._rss.is_zero()
         rows = self._rows("telling whether the system is consistent").counted
-        return rows.matrix @ self._x == rows.rhs
+        return is_product(rows.matrix, self._x, rows.rhs)
 
     @cached_property
     def nullspace(self) -> Matrix:
         """A basis N, in columns, of the directions left free: each x + Nt fits as well as x."""
-        span = self._problem.span
-        basis = span.nullspace()
-        require((span.take(span.pivots.rows) @ basis).is_zero(), "AN = 0")
-        return wrap(basis)
+        return wrap(proved_nullspace(self._problem.span))
 
     @cached_property
     def pinv(self) -> Pseudoinverse:
@@ -120,18 +118,14 @@ class Solution:
 
         Raises InputError if n = r, where s² is undefined.
         """
-        problem, span = self._problem, self._problem.span
-        normal, fixed = problem.data.normal, constrained.rank_of_constraints(problem)
-        divisor = degrees_of_freedom(self.field, normal.n_rows, self.rank - fixed)
-        if problem.constraints is not None:
-            unscaled = constrained.unscaled_covariance(problem)
-        else:
-            unscaled = methods.pseudoinverse(normal.matrix, "auto")[0]
-        basis = span.take(span.pivots.rows)
-        matrices = tuple(
-            wrap(with_prior(unscaled * (rss / divisor), basis, self._prior_covariance))
-            for rss in self._rss.entries()
-        )
+        problem = self._problem
+
+        def unscaled() -> Block:
+            if problem.constraints is not None:
+                return constrained.unscaled_covariance(problem)
+            return methods.pseudoinverse(problem.data.normal.matrix, "auto")[0]
+
+        matrices = proved_covariances(self, unscaled)
         return matrices[0] if self._vector else matrices
 
     def __reduce__(self) -> Reduced:
@@ -195,9 +189,32 @@ def degrees_of_freedom(field: Field, n_rows: int, rank: int) -> Element:
     return divisor
 
 
-def with_prior(covariance: Block, basis: Block, prior_covariance: Block | None) -> Block:
-    """The covariance plus P·Var(prior)·P, where P projects away from the rows of `basis`."""
-    if prior_covariance is None:
-        return covariance
-    projector = basis.identity(basis.shape[1]) - methods.shortest(basis, basis)
-    return covariance + projector @ prior_covariance @ projector
+def proved_covariances(solution: Solution, unscaled: Callable[[], Block]) -> tuple[Matrix, ...]:
+    """Var(x) for each column of y. `unscaled` makes the Var(x)/s² that is to be checked."""
+    problem, spread = solution._problem, solution._prior_covariance
+    decided = solution.rank - constrained.rank_of_constraints(problem)
+    divisor = degrees_of_freedom(solution.field, problem.data.n_rows, decided)
+    V = unscaled()
+    prove_covariance(problem, V)
+    matrices = [V * (rss / divisor) for rss in solution._rss.entries()]
+    if spread is not None:
+        basis = problem.span.take(problem.span.pivots.rows)
+        P = basis.identity(basis.shape[1]) - product(unwrap(pinv_of(basis)), basis)
+        inherited = product(product(P, spread), P)
+        matrices = [matrix + inherited for matrix in matrices]
+    return tuple(map(wrap, matrices))
+
+
+def checked_sentences(solution: Solution, exact: list[str], *, rank: bool = True) -> list[str]:
+    """What was checked exactly, with the rank if that is wanted, and what was only tested."""
+    problem = solution._problem
+    tested = [] if isinstance(problem.data, Rows) else ["the sums of the rows"]
+    if rank_is_tested(problem.span):
+        tested.append("the rank")
+    elif rank:
+        exact = [*exact, "the rank"]
+    listed = f"{', '.join(exact[:-1])}, and {exact[-1]}" if exact[1:] else exact[0]
+    sentences = [f"Checked exactly: {listed}."]
+    if tested:
+        sentences.append(f"Tested modulo a random prime: {' and '.join(tested)}.")
+    return sentences

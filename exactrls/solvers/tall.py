@@ -7,10 +7,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain, repeat
 from typing import Any
 
+from exactrls.certificates.sums import SumsTest, Tally
+from exactrls.kernels.trial import Trial, probe, tried
 from exactrls.aliases import FieldLike, FloatRule
 from exactrls.certificates.problem import Normal, Rows
 from exactrls.errors import InputError
@@ -60,18 +62,30 @@ def reduce(
     blocks = dict(zip(others, read(list(others.values()), field, reader), strict=True))
     chosen = next((block.field for block in blocks.values()), named_field(field) or FRACTION)
     arrays = [given[name] for name in _ROW_INPUTS if name in given]
-    if any(cells.is_lazy for cells in arrays):
-        from exactrls.solvers.distributed import reduce_blocks
-
-        normal = reduce_blocks(arrays, chosen, reader, normal_equations)
-        return normal, _Reread(arrays, normal, reader.rule), None, blocks
     normal = normal_equations(arrays, chosen, reader)
     rows = _Reread(arrays, normal, reader.rule)
-    return normal, rows, rows, blocks
+    return normal, rows, None if any(cells.is_lazy for cells in arrays) else rows, blocks
 
 
-def normal_equations(arrays: list[Cells], field: Any, reader: FloatReader) -> Normal:
-    """The exact normal equations of A, y and maybe weights, read in runs of rows."""
+def normal_equations(arrays: list[Cells], field: Field, reader: FloatReader) -> Normal:
+    """The exact normal equations of A, y and maybe weights, tested against the rows."""
+    n, m = arrays[0].shape
+
+    def attempt(trial: Trial) -> Normal:
+        test = SumsTest(trial, probe(m))
+        if any(cells.is_lazy for cells in arrays):
+            from exactrls.solvers.distributed import reduce_blocks
+
+            tally = reduce_blocks(arrays, field, reader, partial(_tally, test))
+        else:
+            tally = _tally(test, arrays, field, reader)
+        return test.passed(tally, None if len(arrays) == 3 else n)
+
+    return tried(attempt)
+
+
+def _tally(test: SumsTest, arrays: list[Cells], field: Any, reader: FloatReader) -> Tally:
+    """The normal equations of arrays in memory, read in runs of rows, and the test's residues."""
     from exactrls.kernels import gram
 
     (n, m), k = arrays[0].shape, arrays[1].shape[1]
@@ -80,7 +94,8 @@ def normal_equations(arrays: list[Cells], field: Any, reader: FloatReader) -> No
         starts = range(0, max(n, 1), _SLOW_ROWS)
         runs = ([cells.part(start, start + _SLOW_ROWS) for cells in arrays] for start in starts)
         parts = (_rows(run, field, reader).normal for run in track(runs, "Summing", len(starts)))
-        return sum(parts, next(parts))
+        tallies = (Tally(part, test.of_normal(part)) for part in parts)  # Each part is tested.
+        return sum(tallies, next(tallies))
     total = gram.Gram(field, m + k)
     for start in track(range(0, n, gram.ROWS), "Summing", -(-n // gram.ROWS)):
         run = [cells.values[start : start + gram.ROWS] for cells in arrays]
@@ -91,7 +106,8 @@ def normal_equations(arrays: list[Cells], field: Any, reader: FloatReader) -> No
         reader.notice_array(cells.values, cells.float_type)
     both, columns, targets = total.total(), range(m), range(m, m + k)
     squares = both.like((1, k), both.take(targets, targets).diagonal())
-    return Normal(both.take(columns, columns), both.take(columns, targets), squares, n)
+    normal = Normal(both.take(columns, columns), both.take(columns, targets), squares, n)
+    return Tally(normal, test.of_arrays(arrays[0].values, arrays[1].values))
 
 
 def _rows(arrays: list[Cells], field: Field, floats: FloatRule | FloatReader) -> Rows:

@@ -27,7 +27,7 @@ from exactrls.solvers.solution import (
     degrees_of_freedom,
     needs_rows,
     proved_solution,
-    with_prior,
+    proved_covariances,
 )
 from exactrls.streaming import storage
 from exactrls.streaming.estimate import Estimate, Observation, never_added, observations, stacked

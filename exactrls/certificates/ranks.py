@@ -1,0 +1,99 @@
+"""The rank and the null space, checked without the elimination that found them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from flint import fmpz_mod_ctx, fmpz_mod_mat, nmod_mat
+
+from exactrls.certificates.products import has_residues, is_product
+from exactrls.errors import CertificateError
+from exactrls.kernels import Block, Pivots, complement, rational
+from exactrls.kernels.trial import Trial, UnluckyPrimeError, probe, tried
+
+_PRIMES = 8  # A nonzero minor is zero modulo so many random primes practically never.
+
+
+def require(holds: bool, condition: str) -> None:
+    if not holds:
+        raise CertificateError(f"{condition} does not hold")
+
+
+def proved_rank(A: Block) -> int:
+    """The rank of A, or CertificateError. A block is checked once, and its pivots are then safe."""
+    if "proved_rank" not in vars(A):
+        prove_rank(A, A.pivots, exactly=not rank_is_tested(A))
+    return vars(A).setdefault("proved_rank", A.rank)
+
+
+def rank_is_tested(A: Block) -> bool:
+    """Whether `proved_rank` only tests the upper bound, whose kernel took long to prove it."""
+    n, m = A.shape
+    return has_residues(A) and n * m >= rational.LARGE and A.rank < min(n, m)
+
+
+def prove_rank(A: Block, pivots: Pivots, *, exactly: bool = True) -> None:
+    """Raise unless the pivots meet in an invertible submatrix, and their columns span A's."""
+    (n, m), (rows, columns) = A.shape, pivots
+    minor = prove_independent(A, pivots)
+    if len(rows) == min(n, m):
+        return
+    if not exactly:
+        spans = tried(lambda trial: _spans_modulo(trial, A, pivots, minor))
+    elif n < m:  # There are fewer other rows than other columns to account for.
+        others = complement(rows, n)
+        spans = is_product(minor.T.solve(A.take(others, columns).T).T, A.take(rows), A.take(others))
+    else:
+        rest = A.take(None, complement(columns, m))
+        spans = is_product(A.take(None, columns), minor.solve(rest.take(rows)), rest)
+    require(spans, f"rank ≤ {len(rows)}")
+
+
+def prove_independent(A: Block, pivots: Pivots) -> Block:
+    """The submatrix on the pivots, once it is shown to be invertible."""
+    minor, r = A.take(*pivots), len(pivots.columns)
+    require(len(pivots.rows) == r and (r == 0 or _is_invertible(minor)), f"rank ≥ {r}")
+    return minor
+
+
+def _is_invertible(minor: Any) -> bool:
+    field, r = minor.field, minor.shape[0]
+    if has_residues(minor):  # A determinant that is not zero modulo a prime is not zero.
+        return any(tried(lambda trial: trial.image(minor).rank() == r) for _ in range(_PRIMES))
+    if field.kind == "prime":
+        entries = list(map(int, minor.entries()))
+        if field.p < 2**32:
+            return nmod_mat(r, r, entries, field.p).rank() == r
+        return fmpz_mod_mat(r, r, entries, fmpz_mod_ctx(field.p)).det() != 0
+    # The columns of a singular matrix span neither I nor, but by chance, a random vector.
+    rhs = minor.like((r, 1), list(map(field, probe(r)))) if field.symbolic else minor.identity(r)
+    try:
+        return is_product(minor, minor.solve(rhs), rhs)
+    except ZeroDivisionError:
+        return False
+
+
+def _spans_modulo(trial: Trial, A: Block, pivots: Pivots, minor: Block) -> bool:
+    """Whether a random combination of A's columns is one of the pivot columns, modulo a prime."""
+    (rows, columns), v = pivots, probe(A.shape[1])
+    if rows:
+        top = nmod_mat(len(rows), 1, trial.times(A.take(rows), v), trial.p)
+        try:
+            coordinates = trial.image(minor).solve(top).entries()
+        except ZeroDivisionError:
+            raise UnluckyPrimeError from None
+        for j, a in zip(columns, coordinates, strict=True):
+            v[j] = (v[j] - int(a)) % trial.p
+    return not any(trial.times(A, v))
+
+
+def proved_nullspace(A: Block) -> Block:
+    """A's `nullspace`: m − r independent columns N with AN = 0, or CertificateError."""
+    m, r, (rows, columns) = A.shape[1], proved_rank(A), A.pivots
+    N = A.nullspace()
+    require(N.shape == (m, m - r), f"nullity = {m - r}")
+    require(is_product(A.take(rows), N, A.zeros(r, m - r)), "AN = 0")
+    # A null vector is decided by its free entries, so those must be independent.
+    free = N.take(complement(columns, m))
+    require(free == A.identity(m - r) or _is_invertible(free), "the independence of N's columns")
+    return N

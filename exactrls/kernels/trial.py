@@ -1,0 +1,109 @@
+"""A second arithmetic, modulo a fresh random prime, that the kernels are tested against.
+
+It reads a block's storage and calls none of its methods. It computes with Python's ints, FLINT's
+`nmod_mat` and NumPy's integers, never on BLAS. docs/mathematics.md bounds what can slip by.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from random import SystemRandom
+from typing import Any, TypeVar
+
+from flint import fmpz, nmod_mat
+
+from exactrls.errors import CertificateError
+
+T = TypeVar("T")
+Vector = list[int]
+
+PROBE_BITS = 28
+_RANDOM = SystemRandom()
+
+
+class UnluckyPrimeError(Exception):
+    """The prime divides a denominator, so it can say nothing."""
+
+
+class Trial:
+    """A random prime p between 2²⁹ and 2³⁰, with p ≡ 1 (mod 4) so that i has a residue too."""
+
+    def __init__(self) -> None:
+        self.p = 0
+        while not fmpz(self.p).is_prime():
+            self.p = 2**29 + 4 * _RANDOM.getrandbits(27) + 1
+
+    def times(self, block: Any, vector: Vector) -> Vector:
+        """block · vector modulo p, for a block over ℚ or ℚ(i)."""
+        p = self.p
+        if 0 in block.shape:
+            return [0] * block.shape[0]
+        if block.field.kind == "gaussian":
+            i = self._root()
+            pairs = zip(self.times(block.real, vector), self.times(block.imag, vector), strict=True)
+            return [(a + i * b) % p for a, b in pairs]
+        scale = self._inverse(block.denominator)
+        vector = [a * scale % p for a in vector]
+        if block.in_digits:
+            from exactrls.kernels.trial_arrays import planes_times
+
+            return planes_times(block.digits, vector, p)
+        column = nmod_mat(len(vector), 1, vector, p)
+        return list(map(int, (nmod_mat(block.numerators, p) * column).entries()))
+
+    def image(self, block: Any) -> Any:
+        """A block over ℚ or ℚ(i) as an `nmod_mat`."""
+        if block.field.kind == "gaussian":
+            return self.image(block.real) + self.image(block.imag) * self._root()
+        if block.in_digits:
+            from exactrls.kernels.trial_arrays import planes_modulo
+
+            entries = planes_modulo(block.digits, self.p).ravel().tolist()
+            numerators = nmod_mat(*block.shape, entries, self.p)
+        else:
+            numerators = nmod_mat(block.numerators, self.p)
+        return numerators * self._inverse(block.denominator)
+
+    def _root(self) -> int:
+        return int(fmpz(self.p - 1).sqrtmod(self.p))
+
+    def _inverse(self, denominator: fmpz) -> int:
+        if (residue := int(denominator % self.p)) == 0:
+            raise UnluckyPrimeError
+        return pow(residue, -1, self.p)
+
+
+def probe(length: int) -> Vector:
+    """A vector of fresh random numbers below 2²⁸."""
+    words = memoryview(_RANDOM.randbytes(4 * length)).cast("I")
+    return [word >> (32 - PROBE_BITS) for word in words]
+
+
+def tried(work: Callable[[Trial], T]) -> T:
+    """The result of the work, with a fresh prime that divides none of its denominators."""
+    while True:
+        try:
+            return work(Trial())
+        except UnluckyPrimeError:
+            continue
+
+
+def require_passed(passed: bool, subject: str) -> None:
+    if not passed:
+        raise CertificateError(f"{subject} failed an independent test, so the arithmetic is faulty")
+
+
+def require_stack(whole: Any, *parts: Any) -> None:
+    """Test that a rational block is the parts, one above the other."""
+    v = probe(whole.shape[1])
+    passed = tried(lambda t: t.times(whole, v) == [a for part in parts for a in t.times(part, v)])
+    require_passed(passed, "a change of storage")
+
+
+def require_reading(block: Any, array: Any) -> None:
+    """Test that a rational block holds the numbers of a NumPy matrix."""
+    from exactrls.kernels.trial_arrays import array_times
+
+    v = probe(block.shape[1])
+    passed = tried(lambda t: t.times(block, v) == array_times(array, v, t.p).tolist())
+    require_passed(passed, "the reading of an array")
