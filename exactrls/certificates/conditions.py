@@ -6,7 +6,13 @@ from dataclasses import dataclass
 
 from exactrls.certificates.problem import Problem
 from exactrls.certificates.products import is_product, product
-from exactrls.certificates.ranks import prove_independent, prove_rank, proved_nullspace, proved_rank, require
+from exactrls.certificates.ranks import (
+    prove_independent,
+    prove_rank,
+    proved_nullspace,
+    proved_rank,
+    require,
+)
 from exactrls.kernels import Block
 from exactrls.pickling import ByFields
 
@@ -73,7 +79,9 @@ def prove_solution(problem: Problem, x: Block, multipliers: Block | None, rank: 
     else:
         E, f = problem.constraints
         require(is_product(E, x, f), "the constraints, Ex = f,")
-        require(multipliers is not None and is_product(E.H, multipliers, gradient), "A*W(y − Ax) = E*λ")
+        require(
+            multipliers is not None and is_product(E.H, multipliers, gradient), "A*W(y − Ax) = E*λ"
+        )
     require(proved_rank(problem.span) == rank, f"rank = {rank}")
     prove_least_norm(problem, x)
 

@@ -41,7 +41,9 @@ class Rows(ByFields):
     def normal(self) -> Normal:
         adjoint = self.span.H
         squares = column_dots(self.rhs, weighted(self.rhs, self.weights))
-        return Normal(product(adjoint, self.matrix), product(adjoint, self.rhs), squares, self.n_rows)
+        return Normal(
+            product(adjoint, self.matrix), product(adjoint, self.rhs), squares, self.n_rows
+        )
 
     def residual(self, x: Block) -> Block:
         return self.rhs - product(self.matrix, x)

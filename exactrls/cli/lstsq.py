@@ -3,7 +3,6 @@
 from typing import Any
 
 import exactrls
-from exactrls.solvers.solution import checked_sentences
 from exactrls.cli import options, results
 from exactrls.cli.arguments import matrices
 from exactrls.cli.options import Form
@@ -11,6 +10,7 @@ from exactrls.display import number_text
 from exactrls.matrix import unwrap
 from exactrls.reading.cells import counted
 from exactrls.reading.sources import Dialect
+from exactrls.solvers.solution import checked_sentences
 from exactrls.writing import tables
 
 _LARGEST_SHOWN = 400  # Entries of a null space in the text form.
@@ -140,5 +140,7 @@ def _text(solution: exactrls.Solution, exact: bool, digits: int | None) -> str:
         else:
             lines.append(f"The null space basis N is {m}×{free}; --format json has it.")
     least_norm = ["the least norm"] if free and field.definite else []
-    checked = checked_sentences(solution, ["Ax = y"] if exact else ["the normal equations", *least_norm])
+    checked = checked_sentences(
+        solution, ["Ax = y"] if exact else ["the normal equations", *least_norm]
+    )
     return results.with_remarks(lines, solution.certificate, checked)

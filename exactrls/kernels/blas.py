@@ -22,7 +22,7 @@ def _on_blas(a: Whole, b: Whole) -> NDArray[np.int64]:
 def is_exact() -> bool:
     """Whether BLAS agrees with integer arithmetic on sums just below 2⁵³.
 
-    It is tried on the limbs of each kernel, as a matrix product, a Gram matrix and a vector product.
+    It is tried on each kernel's limbs, as a matrix product, a Gram matrix and a vector product.
     """
     for left, right, terms in (21, 21, 2**11), (31, 15, 2**7), (15, 37, 2):
         jitter = np.arange(24 * terms, dtype=np.int64).reshape(24, terms) ** 2 % 1021

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exactrls.notation.subnormals import require_readable
 from exactrls.kernels import blas, residues
+from exactrls.notation.subnormals import require_readable
 from exactrls.progress import track
 
 Digits = NDArray[np.int16]

@@ -12,11 +12,11 @@ import numpy as np
 from flint import fmpz, fmpz_mat
 from numpy.typing import NDArray
 
-from exactrls.kernels import blas
-from exactrls.notation.subnormals import require_readable
 from exactrls.fields.rational import Rationals
+from exactrls.kernels import blas
 from exactrls.kernels.block import Block, hstack
 from exactrls.kernels.rational import RationalBlock
+from exactrls.notation.subnormals import require_readable
 
 ROWS = 1 << 11
 _LIMB_BITS, _MOST_SUMS = 21, 1 << 9

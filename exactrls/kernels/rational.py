@@ -14,9 +14,9 @@ from typing import TYPE_CHECKING, Any
 
 from flint import fmpq, fmpz, fmpz_mat, nmod_mat
 
-from exactrls.kernels import trial
 from exactrls.fields import Element
 from exactrls.fields.rational import Fractions, Rationals
+from exactrls.kernels import trial
 from exactrls.kernels.block import Block, Indices, Pivots, Shape
 from exactrls.limits import check_shape
 from exactrls.notation.numbers import coprime_fraction, lowest_terms, to_float, to_fmpq

@@ -15,9 +15,9 @@ from typing import Any, NamedTuple
 
 from flint import fmpq, fmpz
 
-from exactrls.notation import subnormals
 from exactrls.errors import InputError, quoted
 from exactrls.limits import MAX_EXPONENT
+from exactrls.notation import subnormals
 
 _DECIMAL = re.compile(r"([-+]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eEdD]([-+]?[0-9]+))?")
 VULGAR = "¼½¾⅐⅑⅒⅓⅔⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"
@@ -149,6 +149,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, numbers.Rational):
         return Fraction(int(value.numerator), int(value.denominator))
     if isinstance(value, numbers.Real) and hasattr(value, "as_integer_ratio"):
+        subnormals.require_readable(value)
         try:
             return Fraction(*map(int, value.as_integer_ratio()))
         except (ValueError, OverflowError):

@@ -29,7 +29,9 @@ def require_readable(floats: Any) -> None:
         return
     if isinstance(floats, float):
         tiny = 0 < int.from_bytes(struct.pack("d", floats), sys.byteorder) % 2**63 < _SAFE[8]
-    elif floats.dtype.kind == "f" and (size := floats.itemsize) in _SAFE:
+    elif (
+        hasattr(floats, "dtype") and floats.dtype.kind == "f" and (size := floats.itemsize) in _SAFE
+    ):
         bits = floats.view(floats.dtype.str.replace("f", "u")) & (2 ** (8 * size - 1) - 1)
         tiny = ((bits > 0) & (bits < _SAFE[size])).any()
     else:

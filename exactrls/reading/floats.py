@@ -6,11 +6,11 @@ from fractions import Fraction
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
-from exactrls.notation.subnormals import require_readable
 from exactrls.aliases import FloatRule
 from exactrls.errors import FloatReadingWarning, InputError, quoted, warn
 from exactrls.limits import MAX_EXPONENT
 from exactrls.notation.numbers import is_numpy, plain
+from exactrls.notation.subnormals import require_readable
 from exactrls.reading.float_types import FloatType, NarrowFloat, shortest_text, type_of
 
 _RULES = ("binary", "decimal", "fraction")

@@ -6,12 +6,12 @@ import html
 import textwrap
 from typing import Any
 
-from exactrls.solvers.solution import checked_sentences
 from exactrls import display
 from exactrls.errors import printable
 from exactrls.escaping import escape_latex
 from exactrls.notation.numbers import format_decimal, plain
 from exactrls.reading.cells import counted
+from exactrls.solvers.solution import checked_sentences
 from exactrls.writing import tables
 
 

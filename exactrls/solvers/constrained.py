@@ -7,8 +7,8 @@ With independent constraints its null space is that of S = (WA; E), padded with 
 solution nearest (prior, 0) holds the x that we want, and any method can find it.
 """
 
-from exactrls.certificates.ranks import proved_rank
 from exactrls.certificates.problem import Normal, Problem, Rows
+from exactrls.certificates.ranks import proved_rank
 from exactrls.errors import NoPseudoinverseError
 from exactrls.kernels import Block, hstack, vstack
 from exactrls.solvers import methods

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any, Self
 
-from exactrls.certificates.products import is_product, product
-from exactrls.certificates.ranks import prove_independent, proved_rank
 from exactrls.aliases import FieldLike, FloatRule, MatrixLike
 from exactrls.certificates.certificate import Certificate
 from exactrls.certificates.claims import inverse_claim
 from exactrls.certificates.conditions import PenroseCheck, penrose, prove_pinv, require
+from exactrls.certificates.products import is_product, product
+from exactrls.certificates.ranks import prove_independent, proved_rank
 from exactrls.errors import InputError, NoPseudoinverseError
 from exactrls.kernels import Block, Pivots
 from exactrls.matrix import Matrix, wrap

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from exactrls.certificates.products import is_product
-from exactrls.certificates.ranks import proved_rank
 from exactrls.aliases import FieldLike, FloatRule, MatrixLike, VectorLike
 from exactrls.certificates.certificate import Certificate
 from exactrls.certificates.claims import solve_claim
 from exactrls.certificates.conditions import prove_least_norm, require
 from exactrls.certificates.problem import Problem, Rows
+from exactrls.certificates.products import is_product
+from exactrls.certificates.ranks import proved_rank
 from exactrls.errors import InputError, NoPseudoinverseError
 from exactrls.kernels import Block
 from exactrls.pickling import Later
@@ -144,6 +144,4 @@ def solve(
         prove_least_norm(problem, x)
     require(is_product(matrix, x, rhs), "Ax = y")
     certificate = Certificate(x.field, Later(solve_claim, matrix, rhs, x))
-    return Solution(
-        problem, x, certificate, vector=given["y"].form == "vector", method=method
-    )
+    return Solution(problem, x, certificate, vector=given["y"].form == "vector", method=method)

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from exactrls.certificates.problem import Normal, Rows
 from exactrls.certificates.products import product
 from exactrls.certificates.ranks import proved_rank, require
-from exactrls.certificates.problem import Normal, Rows
 from exactrls.errors import InputError, NoPseudoinverseError, quoted
 from exactrls.fields import Element
 from exactrls.greville.normal_sums import no_pseudoinverse

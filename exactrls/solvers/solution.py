@@ -6,13 +6,13 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
-from exactrls.certificates.products import is_product, product
-from exactrls.certificates.ranks import proved_nullspace, proved_rank, rank_is_tested
 from exactrls import display
 from exactrls.certificates.certificate import Certificate
 from exactrls.certificates.claims import solution_claim
 from exactrls.certificates.conditions import prove_covariance, prove_solution, require
 from exactrls.certificates.problem import Problem, Rows
+from exactrls.certificates.products import is_product, product
+from exactrls.certificates.ranks import proved_nullspace, proved_rank, rank_is_tested
 from exactrls.errors import InputError
 from exactrls.fields import Element, Field
 from exactrls.kernels import Block

@@ -11,15 +11,15 @@ from functools import cached_property, partial
 from itertools import chain, repeat
 from typing import Any
 
-from exactrls.certificates.sums import SumsTest, Tally
-from exactrls.kernels.trial import Trial, probe, tried
 from exactrls.aliases import FieldLike, FloatRule
 from exactrls.certificates.problem import Normal, Rows
+from exactrls.certificates.sums import SumsTest, Tally
 from exactrls.errors import InputError
 from exactrls.fields import Field
 from exactrls.fields.lookup import named_field
 from exactrls.fields.rational import FRACTION, Rationals
 from exactrls.kernels import Block
+from exactrls.kernels.trial import Trial, probe, tried
 from exactrls.pickling import Reduced, pickled
 from exactrls.progress import track
 from exactrls.reading import Cells, read

@@ -24,10 +24,9 @@ from exactrls.reading.weights import check_covariance, check_weights
 from exactrls.solvers.inverses import Pseudoinverse, pinv_of, proved_pinv
 from exactrls.solvers.solution import (
     Solution,
-    degrees_of_freedom,
     needs_rows,
-    proved_solution,
     proved_covariances,
+    proved_solution,
 )
 from exactrls.streaming import storage
 from exactrls.streaming.estimate import Estimate, Observation, never_added, observations, stacked
@@ -280,27 +279,22 @@ class RecursiveLeastSquares(Shared):
     @property
     @in_turn
     def covariance(self) -> Matrix:
-        """Var(x) = s²(A*WA)⁺ + P·Var(prior)·P. Raises InputError if n = r, as s² is undefined."""
-        now, state = self._now, self._now.state
-        variance = self._rss() / degrees_of_freedom(self.field, self.n_rows, self.rank)
+        """Var(x) = s²(A*WA)⁺ + P·Var(prior)·P, checked as `solution()` is.
+
+        Raises InputError if n = r, as s² is undefined.
+        """
+        now = self._now
+        state, solution = now.state, _solution(now)
         unscaled = state.summary.covariance() if state.covariance is None else state.covariance
+        (covariance,) = proved_covariances(solution, lambda: unscaled)
         if now.options.track_covariance and state.covariance is None:
             self._now = replace(now, state=replace(state, covariance=unscaled.reduced()))
-        basis = state.summary.space.basis
-        return wrap(with_prior(unscaled * variance, basis, now.prior_covariance))
+        return covariance
 
     @in_turn
     def solution(self) -> Solution:
         """The current x, checked against the rows, or against their sums if they are not kept."""
-        now, state = self._now, self._now.state
-        data: Rows | Normal
-        if now.kept is None:
-            data = Normal(*state.summary.normal_equations(), state.summary.squares, self.n_rows)
-        else:
-            data = stacked(list(now.kept), state.prior)
-        problem = Problem(data, None if state.prior.is_zero() else state.prior)
-        details: Any = {"method": state.method, "prior_covariance": now.prior_covariance}
-        return proved_solution(problem, state.x, self.rank, **details)
+        return _solution(self._now)
 
     # Copying and storing
 
@@ -339,6 +333,18 @@ class RecursiveLeastSquares(Shared):
             x = "no pseudoinverse"
         sizes = f"{counted(self.n_rows, 'row')}, rank {self.rank} of {self.n_columns}"
         return f"<RecursiveLeastSquares over {self.field.name}: {sizes}, {x}>"
+
+
+def _solution(now: Snapshot) -> Solution:
+    state, summary = now.state, now.state.summary
+    data: Rows | Normal
+    if now.kept is None:
+        data = Normal(*summary.normal_equations(), summary.squares, summary.n_rows)
+    else:
+        data = stacked(list(now.kept), state.prior)
+    problem = Problem(data, None if state.prior.is_zero() else state.prior)
+    details: Any = {"method": state.method, "prior_covariance": now.prior_covariance}
+    return proved_solution(problem, state.x, summary.rank, **details)
 
 
 def _unpickle(kind: object, document: Any, field: Field) -> Any:

@@ -24,7 +24,12 @@ _REMARK = re.compile(
     r"|\(.*tolist\(\) has every entry\))$",
     re.MULTILINE,
 )
-_SAYS_NOTHING_MORE = ("Checked exactly: ", "Tested modulo a random prime: ", "≈ marks ", "Ax = y exactly.")
+_SAYS_NOTHING_MORE = (
+    "Checked exactly: ",
+    "Tested modulo a random prime: ",
+    "≈ marks ",
+    "Ax = y exactly.",
+)
 _MODULUS = re.compile(r"^a is a root of (.*)\.$", re.MULTILINE)
 _EMPTY = re.compile(r"\[\] \(([0-9]{1,18})×([0-9]{1,18})\)\s*")
 
