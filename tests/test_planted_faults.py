@@ -48,9 +48,10 @@ def assert_caught(owner, name, spoil, *answers):
     for answer in answers:
         answer()
         reached.clear()
-        with pytest.MonkeyPatch.context() as patch, pytest.raises(xr.CertificateError):
+        with pytest.MonkeyPatch.context() as patch:
             patch.setattr(owner, name, faulty)
-            answer()
+            with pytest.raises(xr.CertificateError):
+                answer()
         assert reached
 
 
@@ -211,7 +212,7 @@ def test_the_covariance(spoil):
 
 
 def test_what_was_only_tested_is_said_apart(large):
-    assert "Tested modulo a random prime: the sums of the rows." in fitted().to_text()
+    assert "Tested modulo a random prime: the sums of the rows." in fitted().summary()
 
 
 def test_a_blas_that_rounds_is_left_out(large, monkeypatch):

@@ -11,8 +11,8 @@ from exactrls.certificates.ranks import (
     prove_rank,
     proved_nullspace,
     proved_rank,
-    require,
 )
+from exactrls.certificates.ranks import require as require
 from exactrls.kernels import Block
 from exactrls.pickling import ByFields
 

@@ -59,7 +59,7 @@ class Trial:
             from exactrls.kernels.trial_arrays import planes_modulo
 
             entries = planes_modulo(block.digits, self.p).ravel().tolist()
-            numerators = nmod_mat(*block.shape, entries, self.p)
+            numerators = nmod_mat(block.shape[0], block.shape[1], entries, self.p)
         else:
             numerators = nmod_mat(block.numerators, self.p)
         return numerators * self._inverse(block.denominator)
