@@ -6,10 +6,12 @@ its own. A minor has finitely many prime factors, so the search through the prim
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from flint import fmpz
 
+from exactrls.errors import CertificateError
 from exactrls.kernels import digits, residues
 from exactrls.kernels.block import Block, Pivots, complement
 
@@ -24,17 +26,27 @@ def primes() -> Iterator[int]:
 
 def proved_pivots(A: Any) -> Pivots:
     """A largest invertible submatrix of an integer RationalBlock."""
-    return next(guess for guess in _guesses(A.digits) if _spans(A, guess))
+    with suppress(ZeroDivisionError):  # Only a faulty guess has a singular minor.
+        for guess in _guesses(A.digits):
+            if _spans(A, guess):
+                return guess
+    raise CertificateError("no rank could be proved, so the arithmetic is faulty")
 
 
 def _guesses(planes: digits.Digits) -> Iterator[Pivots]:
-    _, n, m = planes.shape
+    count, n, m = planes.shape
     if n > 2 * _SAMPLE:
         guess = _pivots_modulo(planes[:, :_SAMPLE], next(primes()))
         if len(guess.rows) < _SAMPLE - 16 or len(guess.rows) == m:
             yield guess
+    # If the best guess so far is too low, every prime so far divides some nonzero minor that is one
+    # larger. Hadamard's inequality bounds that minor, and so the product of those primes.
+    best, unlucky = 0, 1
     for p in primes():
-        yield _pivots_modulo(planes, p)
+        yield (guess := _pivots_modulo(planes, p))
+        best, unlucky = max(best, len(guess.rows)), unlucky * p
+        if unlucky.bit_length() > (best + 1) * (digits.BITS * count + n.bit_length()):
+            return
 
 
 def _pivots_modulo(planes: digits.Digits, p: int) -> Pivots:
