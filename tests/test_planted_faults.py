@@ -231,7 +231,7 @@ def test_false_warnings_from_blas_change_nothing(large, monkeypatch):
     monkeypatch.setattr(np, "matmul", lambda a, b: (np.ones(1) / 0, real(a, b))[1])
     with np.errstate(all="raise"):
         assert floats().x == expected
-        assert xr.rank(np.diag([1e300, 5e-324])) == 2
+        assert xr.rank(np.diag([1e300, 5e-324]), floats="binary") == 2
 
 
 @contextmanager
