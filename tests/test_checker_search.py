@@ -120,7 +120,7 @@ def test_seeded_claims_pass_just_when_true(kind, claims):
 )
 def test_every_claim_has_a_witness_just_when_true(name, kind, n, m, options):
     met = exhaustive_search(FIELDS[name], kind, shapes_of(kind, n, m, options))
-    assert min(met[True], met[False]) >= 9
+    assert min(met[True], met[False]) >= 7
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """Verifying ten times the rows should take at most 15 times as long."""
 
 import tempfile
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -28,21 +29,22 @@ def pseudoinverse(A, field):
 PROBLEMS = {"`lstsq`": fit, "weighted `lstsq`": weighted_fit, "`pinv`": pseudoinverse}
 
 
-def verifier(answer):
-    """The `verify` of the answer's certificate, as read back from a file."""
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "certificate.json"
-        answer.certificate.save(path)
-        return xr.load_certificate(path).verify
+def verifier(answer, path):
+    """Save the answer's certificate, and return a function that reads and verifies it."""
+    answer.certificate.save(path)
+    return lambda: xr.load_certificate(path).verify()
 
 
 def verifying():
-    for field_name, field in FIELDS.items():
-        for name, solve in PROBLEMS.items():
-            answers = [solve(low_rank(n, COLUMNS, RANK), field) for n in (10 * ROWS, ROWS)]
-            times, _ = median_times(*map(verifier, answers), seconds=1.5)
-            work = f"verifying {name}, {10 * ROWS:,}×{COLUMNS} over {field_name}"
-            yield Result(work, "ours on a tenth of the rows", *times, 1 / 15)
+    for (field_name, field), (name, solve) in product(FIELDS.items(), PROBLEMS.items()):
+        with tempfile.TemporaryDirectory() as folder:
+            many, few = (
+                verifier(solve(low_rank(n, COLUMNS, RANK), field), Path(folder) / f"{n}.json")
+                for n in (10 * ROWS, ROWS)
+            )
+            times, _ = median_times(many, few, seconds=1.5)
+        work = f"verifying {name}, {10 * ROWS:,}×{COLUMNS} over {field_name}"
+        yield Result(work, "ours on a tenth of the rows", *times, 1 / 15)
 
 
 BENCHMARKS = [verifying]
