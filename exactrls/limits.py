@@ -14,8 +14,17 @@ MAX_READER_BYTES, MAX_READER_SECONDS = 4 << 30, 300
 MAX_EXPONENT = 100_000
 """The size of the exponent in a number such as 1e300."""
 
+MAX_GROWN_BITS = 1 << 21
+"""What the powers and exponents in one matrix may come to, beyond 4,096 bits for each entry."""
+
+MAX_PADDING_BITS = 1 << 31
+"""What it may add to a matrix to store all entries over one denominator and at one length."""
+
 MAX_DIGITS = 100_000
 """The significant digits that a decimal may be asked for."""
+
+MAX_SHOWN_DIGITS = 5_000_000
+"""The digits in all the decimals of a matrix, beyond 100 for each entry."""
 
 MAX_FIT_DEGREE = 100
 """The degree of a polynomial regression."""
@@ -29,17 +38,41 @@ MAX_NESTING = 50
 MAX_MODULUS_BITS = 1 << 16
 """The size of the order of a finite field."""
 
+MAX_PRIME_BITS = 10_000
+"""The size of its characteristic, which has to be tested for primality."""
+
+MAX_SEARCH_BITS, MAX_SEARCH_WORK = 1 << 14, 1 << 21
+"""The bits of the order of GF(p^k), and k times those, if we are to find its modulus."""
+
 MAX_FINITE_DEGREE = 1024
 """k in GF(p^k)."""
 
 MAX_POWER_BITS = 1 << 20
-"""The size of the number that a power in an expression may come to."""
+"""The size of the number that the powers in an expression may come to."""
 
 MAX_ARGUMENT_BITS = 1 << 12
 """The size of a number under a root or inside a function."""
 
 MAX_FIELD_DEGREE = 64
 """The degree of a number field over the rationals."""
+
+MAX_ALGEBRAIC_BITS = 1 << 18
+"""The size that a power of a sum of roots may come to, over all its coefficients."""
+
+MAX_ROOT_BITS = 1 << 11
+"""The size of the polynomial in a CRootOf: its degree times the bits of its longest coefficient."""
+
+MAX_COMPLEX_ROOT_DEGREE, MAX_COMPLEX_ROOT_BITS = 16, 256
+"""The degree and the size of that polynomial, if the root is not real."""
+
+MAX_POLYNOMIAL_BITS = 1 << 24
+"""The size that a product or a power of polynomials in an entry may come to."""
+
+MAX_MULTIPLE, MAX_ANGLE_TERMS = 500, 2500
+"""The multiple k of an angle, powers included, and the product of 2k + 1 over a sum of angles."""
+
+MAX_FACTORED_DEGREE = 256
+"""The degrees of a denominator, added up, past which a condition is not split into factors."""
 
 MAX_DEGREE, MAX_TERMS = 10_000, 1_000_000
 """The degree and the terms that a product or a power of polynomials in an entry may come to."""
@@ -52,6 +85,16 @@ def check_shape(n: int, m: int, what: str) -> None:
     if max(n, m, n * m) > MAX_CELLS:
         size = f"{n:,}×{m:,}" if max(n, m) < 10**30 else "its size"
         raise InputError(f"{what}: {size} is past the limit of {MAX_CELLS:,} entries")
+
+
+def check_digits(shape: tuple[int, int], digits: int | None) -> None:
+    """Refuse to write a whole matrix to so many digits."""
+    n, m = shape
+    if digits is not None and n * m * (digits - 100) > MAX_SHOWN_DIGITS:
+        raise InputError(
+            f"{digits:,} digits for each of {n * m:,} entries is past the limit; "
+            f"ask for at most {100 + MAX_SHOWN_DIGITS // (n * m):,}, or for the exact values"
+        )
 
 
 def check_unpacked(size: int, what: str) -> None:

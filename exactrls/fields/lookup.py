@@ -3,6 +3,7 @@
 The fields that need SymPy are imported only when one is asked for.
 """
 
+import math
 import operator
 import re
 from functools import lru_cache
@@ -15,7 +16,13 @@ from exactrls.fields.base import Field
 from exactrls.fields.finite.extension import FiniteField, coefficients_of, galois_modulus
 from exactrls.fields.finite.prime import PrimeField
 from exactrls.fields.rational import FRACTION, RATIONALS
-from exactrls.limits import MAX_FINITE_DEGREE, MAX_MODULUS_BITS
+from exactrls.limits import (
+    MAX_FINITE_DEGREE,
+    MAX_MODULUS_BITS,
+    MAX_PRIME_BITS,
+    MAX_SEARCH_BITS,
+    MAX_SEARCH_WORK,
+)
 from exactrls.notation.numbers import library_of, parse_integer
 from exactrls.notation.parser import rational_value, split_outside_brackets
 
@@ -37,9 +44,9 @@ def GF(order: int, modulus: Any = None, hermitian: bool = False) -> Field:
     except TypeError:
         raise InputError(f"the order must be an integer, not {quoted(order)}") from None
     p, degree = _prime_power(order)
-    coefficients = None if modulus is None else coefficients_of(modulus)
+    coefficients = None if modulus is None else tuple(coefficients_of(modulus))
     if degree > 1:
-        return FiniteField(p, degree, coefficients, bool(hermitian))
+        return _extension(p, degree, coefficients, bool(hermitian))
     if hermitian:
         raise InputError(f"GF({fmpz(p)}) has the odd degree 1, so it has no Hermitian form")
     if coefficients is not None and len(coefficients) != 2:
@@ -51,15 +58,31 @@ _prime_field = lru_cache(64)(PrimeField)
 
 
 @lru_cache(64)
+def _extension(p: int, degree: int, modulus: tuple[int, ...] | None, hermitian: bool) -> Field:
+    if modulus is not None:
+        return FiniteField(p, degree, list(modulus), hermitian)
+    bits = degree * math.log2(p)
+    if bits > MAX_SEARCH_BITS or degree * bits > MAX_SEARCH_WORK:
+        raise InputError(
+            f"the search for a modulus of degree {degree:,} over a prime of {p.bit_length():,} "
+            'bits is past the limit; give one, as in "GF(2^8, x^8+x^4+x^3+x+1)"'
+        )
+    return FiniteField(p, degree, None, hermitian)
+
+
+@lru_cache(64)
 def _prime_power(order: int) -> tuple[int, int]:
     if order.bit_length() > MAX_MODULUS_BITS:
         raise InputError(f"the order is past the limit of {MAX_MODULUS_BITS:,} bits")
     p, degree, root = fmpz(order), 1, 2
     while p > 1 and p.is_perfect_power():
-        if p.root(root) ** root == p:
-            p, degree = p.root(root), degree * root
-        else:
+        while p.root(root) ** root != p:
             root += 1
+            if root > MAX_FINITE_DEGREE:
+                raise InputError(f"the degree is past the limit of {MAX_FINITE_DEGREE:,}")
+        p, degree = p.root(root), degree * root
+    if p.bit_length() > MAX_PRIME_BITS:
+        raise InputError(f"the characteristic is past the limit of {MAX_PRIME_BITS:,} bits")
     if p < 2 or not p.is_probable_prime():
         raise InputError(f"no field has {quoted(fmpz(order))} elements: it is not a prime power")
     if degree > MAX_FINITE_DEGREE:

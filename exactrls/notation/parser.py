@@ -122,6 +122,16 @@ def names_in(text: str) -> set[str] | None:
         return set()
 
 
+def grown_bits(text: str) -> int:
+    """About how many bits its powers and exponents add to an entry. 0 if it cannot be read."""
+    try:
+        parser = _Parser(text)
+        parser.whole()
+    except (InputError, ZeroDivisionError):
+        return 0
+    return parser.grown
+
+
 def split_outside_brackets(line: str, separator: str | None) -> list[str]:
     """Split like `str.split`, but not inside parentheses, and strip each piece."""
     entries: list[list[str]] = []
@@ -143,6 +153,7 @@ class _Parser:
         found = _TOKEN.finditer(text)
         tokens = [(str(match.lastgroup), _SPELLED.get(match[0], match[0])) for match in found]
         self._text, self._tokens, self._depth = text, [("end", ""), *reversed(tokens)], 0
+        self.grown = 0  # The bits that powers and exponents have added to what is written out.
 
     def _take(self, *signs: str) -> str | None:
         kind, text = self._tokens[-1]
@@ -210,13 +221,18 @@ class _Parser:
 
     def _raised(self, base: Node, exponent: Fraction) -> Node:
         bits = base.bits * abs(exponent.numerator)
-        if bits > max(MAX_POWER_BITS, base.bits):
-            raise self._refuse(f"has a power past the limit of {MAX_POWER_BITS:,} bits")
+        if base.kind in ("number", "sum", "product", "power") or bits > MAX_POWER_BITS:
+            self._grow(bits - base.bits)
         if exponent.denominator > MAX_FIELD_DEGREE:
             raise self._refuse(f"has a root of a degree past the limit of {MAX_FIELD_DEGREE}")
         if exponent.denominator > 1:
             self._require_small(base)
         return Node("power", exponent, (base,), max(bits, 1))
+
+    def _grow(self, bits: int) -> None:
+        self.grown += max(bits, 0)
+        if self.grown > MAX_POWER_BITS:
+            raise self._refuse(f"has powers past the limit of {MAX_POWER_BITS:,} bits")
 
     def _require_small(self, argument: Node) -> None:
         if argument.bits > MAX_ARGUMENT_BITS:
@@ -227,6 +243,7 @@ class _Parser:
         if kind == "number":
             value: Any = parse_rational(text)
             bits = max(abs(value.numerator), value.denominator).bit_length()
+            self._grow(bits - 4 * len(text))
             node = Node("number", value, (), bits)
         elif kind == "quoted":
             try:

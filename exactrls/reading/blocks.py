@@ -17,6 +17,7 @@ from exactrls.reading.finite_integers import with_integers_read
 from exactrls.reading.float_types import NarrowFloat
 from exactrls.reading.floats import FloatReader, is_float
 from exactrls.reading.inference import RATIONAL_TYPES, infer
+from exactrls.reading.sizes import check_growth, check_rationals
 
 _INTEGERS = frozenset([int])
 
@@ -68,11 +69,12 @@ def _exact_values(cells: Cells, reader: FloatReader) -> Any:
             values = [NarrowFloat.of(value, cells.float_type) for value in values]
     if _INTEGERS.issuperset(map(type, values)):
         return values
+    check_growth(values, cells.label)
     return cells.each(values, lambda value: _exact(value, reader))
 
 
 def _exact(value: Any, reader: FloatReader) -> Any:
-    if type(value) is str:
+    if type(value) in (int, str):
         return plain(value)
     if is_float(value):
         return reader.read(value)
@@ -97,8 +99,15 @@ def _to_block(cells: Cells, values: Any, field: Field) -> Block:
             return block
         values = values.ravel().tolist()
     types = set(map(type, values))
+    if types <= RATIONAL_TYPES and field.definite:
+        check_rationals(values, cells.label)
     if types <= _INTEGERS:
         return integer_block(field, cells.shape, values)
     if types <= RATIONAL_TYPES and isinstance(field, Rationals):
         return moved(fast_block(FRACTION, cells.shape, values), field)
-    return fast_block(field, cells.shape, cells.each(values, field))
+    elements = cells.each(values, field)
+    if isinstance(field, Rationals):
+        check_rationals(elements, cells.label)
+    elif field.kind == "gaussian":
+        check_rationals([part for a in elements for part in (a.x, a.y)], cells.label)
+    return fast_block(field, cells.shape, elements)

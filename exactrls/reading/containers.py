@@ -1,5 +1,6 @@
 """Cells from each library's containers. No library is imported just to recognize its objects."""
 
+import math
 from collections.abc import Iterable, Mapping, Set
 from contextlib import suppress
 from dataclasses import replace
@@ -26,6 +27,7 @@ from exactrls.reading.frame_columns import (
     is_column,
     named_columns,
 )
+from exactrls.reading.sizes import check_sparse_floats
 from exactrls.reading.strings import string_cells
 from exactrls.reading.tensors import is_array_like
 
@@ -64,6 +66,7 @@ def gather(data: Any, label: str, field: FieldLike = None) -> Cells:
         return Cells(label, (n, m), data.flat(), field=SYMPY)
     if library == "scipy" and hasattr(data, "toarray"):
         check_shape(data.shape[0], data.shape[1] if data.ndim > 1 else 1, label)
+        check_sparse_floats(data.tocoo().data, math.prod(data.shape), label)
         return array_cells(data.toarray(), label)
     if library == "dask" and hasattr(type(data), "chunks"):
         return dask_cells(data, label)

@@ -11,6 +11,7 @@ from functools import partial
 from exactrls import display
 from exactrls.escaping import escape_latex
 from exactrls.kernels import Block
+from exactrls.limits import check_digits
 
 _CELL = "padding:.2em .6em; text-align:"
 ROUNDED = "≈ marks a rounded value. For the exact one, use --format json or --format csv."
@@ -20,11 +21,13 @@ def matrix_text(block: Block, digits: int | None) -> list[str]:
     """Every row, aligned and indented, with marked decimals for what is too long to read."""
     if 0 in block.shape:
         return [f"  (empty, {block.shape[0]}×{block.shape[1]})"]
+    check_digits(block.shape, digits)
     cells = display.shown_cells(block, partial(display.number_text, digits=digits))
     return ["  " + line for line in display.aligned(cells)]
 
 
 def matrix_latex(block: Block, digits: int | None) -> str:
+    check_digits(block.shape, digits)
     write = display.exact_latex if digits is None else partial(display.number_latex, digits=digits)
     return display.latex_matrix(display.shown_cells(block, write))
 
@@ -33,6 +36,7 @@ def matrix_cells(block: Block, digits: int | None) -> list[list[str]]:
     """Exact text, or plain decimals if `digits` asks for them."""
     if digits is None:
         return block.texts()
+    check_digits(block.shape, digits)
     field = block.field
     return [[field.to_decimal(a, digits) or field.format(a) for a in row] for row in block.rows()]
 

@@ -6,6 +6,7 @@ t or to another symbol, so u serves as one more variable and every identity hold
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 from exactrls.errors import InputError
@@ -17,8 +18,7 @@ from exactrls.fields.symbolic.quotients import (
     by_powers,
     limited_product,
 )
-
-_MOST_TURNS = 500
+from exactrls.limits import MAX_ANGLE_TERMS, MAX_MULTIPLE
 
 
 class Angle(NamedTuple):
@@ -34,9 +34,15 @@ def multiples(leaf: Expr) -> dict[Expr, int]:
     found = leaf.args[0].as_coefficients_dict()
     if not all(symbol.is_Symbol and k.is_Integer for symbol, k in found.items()):
         raise undecidable(leaf)
-    if sum(map(abs, found.values())) > _MOST_TURNS:
-        raise InputError(f"a multiple of an angle is past the limit of {_MOST_TURNS}")
+    check_multiple(max(map(abs, found.values())))
+    if math.prod(2 * abs(k) + 1 for k in found.values()) > MAX_ANGLE_TERMS:
+        raise InputError(f"a sum of angles expands past the limit of {MAX_ANGLE_TERMS:,} terms")
     return {symbol: int(k) for symbol, k in found.items()}
+
+
+def check_multiple(k: int) -> None:
+    if k > MAX_MULTIPLE:
+        raise InputError(f"a multiple or a power of an angle is past the limit of {MAX_MULTIPLE}")
 
 
 def cos_and_sin(ring: Polynomials, turns: list[tuple[Angle, int]]) -> tuple[Quotient, Quotient]:
@@ -61,8 +67,12 @@ def without_tangent(top: Polynomial, bottom: Polynomial, angle: Angle) -> list[P
     k, rewritten = max(map(len, both)) // 2, []
     for parts in both:
         total = u * 0
-        for j, part in enumerate(parts):
-            total += part * (1 - cos) ** (j // 2) * (1 + cos) ** (k - (j + 1) // 2) * sin ** (j % 2)
+        for odd in 0, 1:  # By Horner's rule in 1 + cos t.
+            half, power = u * 0, sin**odd
+            for j in range(odd, 2 * k + 1, 2):
+                half = half * (1 + cos) + (parts[j] * power if j < len(parts) else 0)
+                power *= 1 - cos
+            total += half
         rewritten.append(min(total, total % (cos**2 + sin**2 - 1), key=len))
     common = rewritten[0].gcd(rewritten[1])
     return [p / common for p in rewritten]

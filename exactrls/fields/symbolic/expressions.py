@@ -12,6 +12,7 @@ import sympy
 from flint import fmpq, fmpq_poly
 
 from exactrls.errors import InputError, quoted
+from exactrls.fields.symbolic.roots import check_root
 from exactrls.limits import MAX_EXPONENT, MAX_FIELD_DEGREE
 from exactrls.notation.numbers import Complex, library_of, plain
 from exactrls.notation.parser import Algebra, Meaningless
@@ -79,6 +80,7 @@ def _root_of(polynomial: Expr, index: Expr) -> Expr:
     found = fold(polynomial, variable, power)
     if not (index.is_Integer and 0 <= index < found.degree() <= MAX_FIELD_DEGREE):
         raise Meaningless("no such root")
+    check_root(found.numer(), int(index))
     return sympy.CRootOf(sympy_polynomial(found), index)
 
 
@@ -129,6 +131,7 @@ def fold(
     power: Callable[[Any, int], Any] = operator.pow,
     multiply: Callable[[Any, Any], Any] = operator.mul,
     named: Container[Expr] = (),
+    add: Callable[[Any, Any], Any] = operator.add,
 ) -> Any:
     """The value of the sums, products and whole powers, given the value of each other part.
 
@@ -139,9 +142,7 @@ def fold(
         if part in named:
             return leaf(part)
         if part.is_Add or part.is_Mul:
-            return reduce(
-                operator.add if part.is_Add else multiply, map(value, _parts(part, named))
-            )
+            return reduce(add if part.is_Add else multiply, map(value, _parts(part, named)))
         if part.is_Pow and part.exp.is_Integer:
             if abs(part.exp) > MAX_EXPONENT:
                 raise InputError(f"an exponent is past the limit of {MAX_EXPONENT:,}")

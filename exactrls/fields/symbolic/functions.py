@@ -15,7 +15,13 @@ from exactrls.errors import InputError, printable, quoted
 from exactrls.escaping import escape_latex
 from exactrls.fields.base import Field
 from exactrls.fields.symbolic.algebraic import Algebraic, NumberField, factor_latex, factor_texts
-from exactrls.fields.symbolic.angles import Angle, cos_and_sin, multiples, without_tangent
+from exactrls.fields.symbolic.angles import (
+    Angle,
+    check_multiple,
+    cos_and_sin,
+    multiples,
+    without_tangent,
+)
 from exactrls.fields.symbolic.expressions import (
     CONSTANTS,
     Expr,
@@ -31,7 +37,9 @@ from exactrls.fields.symbolic.quotients import (
     Quotient,
     limited_power,
     limited_product,
+    limited_sum,
 )
+from exactrls.limits import MAX_FACTORED_DEGREE
 from exactrls.notation.numbers import whole_scale
 from exactrls.notation.parser import is_name
 from exactrls.notation.sums import sum_latex, sum_text
@@ -79,7 +87,10 @@ class FunctionField(Field):
         if isinstance(value, Quotient) and value.ring is self.ring:
             return value
         expression, known = as_expression(value, self._named), self.constants.tower.known
-        return fold(expression, self._leaf, limited_power, limited_product, known)
+        a = fold(expression, self._leaf, limited_power, limited_product, known, limited_sum)
+        for p in a.numerator, a.denominator:  # The multiple k has the degree 2k in the tangent.
+            check_multiple(max(p.degrees()[1 + len(self._symbols) :], default=0) // 2)
+        return a
 
     def _leaf(self, leaf: Expr) -> Quotient:
         ring = self.ring
@@ -217,7 +228,10 @@ class FunctionField(Field):
         bottoms = [self._shown(a)[1] for a in elements if not a.denominator.is_one()]
         factors: dict[str, Polynomial] = {}
         for bottom in {str(p): p for p in bottoms}.values():
-            if bottom.degrees()[0] > 0:
+            theta, *degrees = bottom.degrees()
+            if sum(degrees) * (self.ring.degree if theta else 1) > MAX_FACTORED_DEGREE:
+                found = [factor for factor, _ in bottom.factor_squarefree()[1]]
+            elif theta:
                 pairs = self.in_sympy_ring(bottom).factor_list()[1]
                 found = [self._from_sympy_ring(factor.monic()) for factor, _ in pairs]
             else:

@@ -15,7 +15,7 @@ from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 
 from exactrls.errors import InputError
 from exactrls.fields.symbolic.algebraic import NumberField
-from exactrls.limits import MAX_DEGREE, MAX_TERMS
+from exactrls.limits import MAX_DEGREE, MAX_POLYNOMIAL_BITS, MAX_TERMS
 
 Polynomial = Any  # An fmpq_mpoly
 Monomial = tuple[int, ...]
@@ -129,16 +129,32 @@ class Quotient:
         return self.ring.quotient(self.denominator * cofactor, norm)
 
 
+def _check_product(p: Polynomial, q: Polynomial) -> None:
+    if p.is_one() or q.is_one():
+        return
+    degrees = [max(int(i + j), 0) for i, j in zip(p.degrees(), q.degrees(), strict=True)]
+    pairs = len(p) * len(q)
+    terms = min(pairs, math.prod(degree + 1 for degree in degrees))
+    if max(degrees) > MAX_DEGREE or terms > MAX_TERMS or pairs > 100 * MAX_TERMS:
+        raise InputError(
+            f"it expands past the limit of degree {MAX_DEGREE:,} or {MAX_TERMS:,} terms"
+        )
+    bits = sum(max((c.height_bits() for c in x.coeffs()), default=0) for x in (p, q))
+    if min(len(p), len(q)) > 1 and terms * bits > MAX_POLYNOMIAL_BITS:
+        raise InputError(f"it expands past the limit of {MAX_POLYNOMIAL_BITS:,} bits")
+
+
+def limited_sum(a: Quotient, b: Quotient) -> Quotient:
+    """a + b, unless its denominator would be too large for an entry that someone meant."""
+    if a.denominator != b.denominator:
+        _check_product(a.denominator, b.denominator)
+    return a + b
+
+
 def limited_product(a: Quotient, b: Quotient) -> Quotient:
     """a·b, unless it would be too large to be an entry that someone meant."""
-    for p, q in (a.numerator, b.numerator), (a.denominator, b.denominator):
-        degrees = [max(int(i + j), 0) for i, j in zip(p.degrees(), q.degrees(), strict=True)]
-        pairs = len(p) * len(q)
-        terms = min(pairs, math.prod(degree + 1 for degree in degrees))
-        if max(degrees) > MAX_DEGREE or terms > MAX_TERMS or pairs > 100 * MAX_TERMS:
-            raise InputError(
-                f"it expands past the limit of degree {MAX_DEGREE:,} or {MAX_TERMS:,} terms"
-            )
+    _check_product(a.numerator, b.numerator)
+    _check_product(a.denominator, b.denominator)
     return a * b
 
 

@@ -5,10 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 import sympy
-from flint import acb, arb, ctx, fmpq, fmpq_poly, fmpz_poly
+from flint import acb, fmpq, fmpq_poly, fmpz_poly
 
 from exactrls.errors import InputError, quoted
 from exactrls.fields.symbolic.expressions import Expr, leaves, rational, undecidable
+from exactrls.fields.symbolic.roots import check_root, polynomial_of, root_enclosure
 from exactrls.limits import MAX_FIELD_DEGREE
 from exactrls.notation.sums import sum_text
 
@@ -17,7 +18,12 @@ _MOST_TURNS = 8 * MAX_FIELD_DEGREE  # Past this order, a root of unity has too h
 
 def atom_of(leaf: Expr) -> tuple[Expr, int]:
     """(atom, k) with leaf = atom**k. Raises InputError unless the leaf is one that we can name."""
-    if leaf is sympy.I or isinstance(leaf, sympy.CRootOf):
+    if leaf is sympy.I:
+        return leaf, 1
+    if isinstance(leaf, sympy.CRootOf):
+        if leaf.poly.degree() > MAX_FIELD_DEGREE:
+            raise too_large(leaf)
+        check_root(polynomial_of(leaf), leaf.index)
         return leaf, 1
     if leaf.is_Pow and leaf.exp.is_Rational and not leaf.free_symbols:
         for inner in leaves(leaf.base):
@@ -51,7 +57,7 @@ def minimal_polynomial(atom: Expr) -> fmpq_poly:
     if atom is sympy.I:
         found = fmpq_poly([1, 0, 1])
     elif isinstance(atom, sympy.CRootOf):
-        found = fmpq_poly(list(map(rational, atom.poly.all_coeffs()))[::-1])
+        found = fmpq_poly(polynomial_of(atom))
     elif atom.func is sympy.exp:
         found = fmpq_poly(fmpz_poly.cyclotomic(turn_of(atom).q))
     else:  # FLINT's polynomial is that of twice the cosine.
@@ -64,9 +70,7 @@ def enclosure(atom: Expr) -> acb:
     if atom is sympy.I:
         return acb(0, 1)
     if isinstance(atom, sympy.CRootOf):
-        radius = sympy.Rational(1, 2**ctx.prec)
-        centre = atom.eval_rational(radius, radius).as_real_imag()
-        return acb(*(arb(rational(part), rational(2 * radius)) for part in centre))
+        return root_enclosure(atom)
     angle: Any = acb(2 * rational(turn_of(atom)))
     return angle.exp_pi_i() if atom.func is sympy.exp else angle.cos_pi()
 

@@ -17,7 +17,7 @@ from flint import acb, fmpq_mat, fmpq_poly
 from exactrls.errors import InputError, quoted
 from exactrls.fields.symbolic import radicals
 from exactrls.fields.symbolic.expressions import Expr, fold, leaves, rational
-from exactrls.limits import MAX_EXPONENT, MAX_FIELD_DEGREE
+from exactrls.limits import MAX_ALGEBRAIC_BITS, MAX_EXPONENT, MAX_FIELD_DEGREE
 from exactrls.settings import working_precision
 
 _LARGEST_ALGEBRA = 4 * MAX_FIELD_DEGREE
@@ -58,7 +58,16 @@ class Tower:
     def element(self, expression: Expr) -> fmpq_poly:
         """The polynomial for a constant. Raises InputError if it is not in the field."""
         self._include(expression)
-        return fold(expression, self._leaf, self.power, self.multiply, self.known)
+        return fold(expression, self._leaf, self._limited_power, self.multiply, self.known)
+
+    def _limited_power(self, a: fmpq_poly, exponent: int) -> fmpq_poly:
+        if abs(exponent) <= 1:
+            return self.power(a, exponent)
+        half = self._limited_power(a, abs(exponent) // 2)
+        if 2 * half.numer().height_bits() * half.length() > MAX_ALGEBRAIC_BITS:
+            raise InputError(f"a power of roots is past the limit of {MAX_ALGEBRAIC_BITS:,} bits")
+        whole = self.multiply(half, half * a if exponent % 2 else half)
+        return whole if exponent > 0 else self.power(whole, -1)
 
     def _leaf(self, leaf: Expr) -> fmpq_poly:
         if leaf.is_Rational:

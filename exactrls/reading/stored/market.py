@@ -11,6 +11,7 @@ from exactrls.limits import check_shape
 from exactrls.notation.numbers import Complex
 from exactrls.reading.cells import Cells, counted
 from exactrls.reading.form import Evidence
+from exactrls.reading.sizes import check_growth
 from exactrls.reading.sources import Source
 from exactrls.reading.stored.words import Line, number, whole
 
@@ -58,6 +59,7 @@ def parse(source: Source) -> Cells:
         raise InputError(
             f"{place} declares {counted(count, 'entry', 'entries')}, but {len(rows):,} follow"
         )
+    check_growth((word for _, words in rows for word in words), label)
     width = indices + {"pattern": 0, "complex": 2}.get(kind, 1)
     positions = _positions(n, m, None if symmetry == "general" else below)
     found: dict[tuple[int, int], Complex] = {}

@@ -4,6 +4,7 @@ from typing import Any
 
 from exactrls.errors import InputError
 from exactrls.limits import check_shape
+from exactrls.reading.sizes import check_sparse_floats
 
 
 def expect(holds: bool, label: str, fault: str) -> None:
@@ -47,6 +48,7 @@ def from_entries(shape: tuple[int, int], rows: Any, columns: Any, values: Any, l
     expect(inside.all(), label, f"an index is outside the {shape[0]}×{shape[1]} matrix")
     if values.dtype.kind in "iu" and len(np.unique(rows * shape[1] + columns)) < len(values):
         values = values.astype(object)
+    check_sparse_floats(values, shape[0] * shape[1], label)
     dense = np.zeros(shape, values.dtype)
     with np.errstate(all="ignore"):  # An infinity is refused later, with its place.
         np.add.at(dense, (rows, columns), values)

@@ -7,6 +7,7 @@ from typing import Any
 from exactrls.errors import InputError, quoted
 from exactrls.notation.numbers import parse_rational
 from exactrls.reading.cells import counted
+from exactrls.reading.sizes import check_growth
 
 Line = tuple[int, list[str]]  # Its number and its words.
 
@@ -31,6 +32,7 @@ def placed(
     n: int, m: int, entries: list[Line], label: str, entry: Callable[[str, str], Any]
 ) -> list[Any]:
     """The values, row after row, of the matrix that lines "i j value" give."""
+    check_growth((word for _, words in entries for word in words), label)
     values: list[Any] = [0] * (n * m)
     found: dict[tuple[int, int], int] = {}
     for line, words in entries:

@@ -26,7 +26,7 @@ class Body:
 
     def __init__(self, layout: Layout, label: str, letters: bool, notes: list[str]) -> None:
         self._layout, self._label, self._letters, self._notes = layout, label, letters, notes
-        self._texts = [j for j in range(layout.width) if j not in layout.numeric]
+        self._texts = sorted(set(range(layout.width)).difference(layout.numeric))
         self._held: list[Row] = []
         self._count = self._comments = 0
         self._noted: set[str] = set()

@@ -12,6 +12,7 @@ from exactrls.kernels import Block, fast_block
 from exactrls.kernels.choose import is_large
 from exactrls.kernels.rational import RationalBlock
 from exactrls.notation.numbers import parse_rational
+from exactrls.reading.sizes import check_rationals
 
 if TYPE_CHECKING:
     from numpy import integer
@@ -27,7 +28,11 @@ _RUN = 1 << 14  # Cells whose bytes fit in the cache.
 def decimal_column(cells: Sequence[str]) -> Block:
     """The n×1 block for cells that `numerals.are_plain` has passed."""
     found = _in_bulk(cells) if is_large(len(cells)) else None
-    return found or fast_block(FRACTION, (len(cells), 1), list(map(parse_rational, cells)))
+    if found is not None:
+        return found
+    values = list(map(parse_rational, cells))
+    check_rationals(values, "a column")
+    return fast_block(FRACTION, (len(cells), 1), values)
 
 
 def _in_bulk(cells: Sequence[str]) -> Block | None:

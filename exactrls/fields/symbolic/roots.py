@@ -1,0 +1,47 @@
+"""The roots of a polynomial, as SymPy's CRootOf numbers them, and at FLINT's speed.
+
+The real roots come first, in rising order. The order of the others follows from how SymPy happens
+to isolate them, so only SymPy can say which is meant. That is slow, and so it is limited.
+"""
+
+from typing import Any
+
+import sympy
+from flint import acb, arb, fmpq, fmpz_poly
+
+from exactrls.errors import InputError
+from exactrls.limits import MAX_COMPLEX_ROOT_BITS, MAX_COMPLEX_ROOT_DEGREE, MAX_ROOT_BITS
+from exactrls.settings import working_precision
+
+
+def polynomial_of(root: Any) -> fmpz_poly:
+    return fmpz_poly([int(c) for c in reversed(root.poly.all_coeffs())])
+
+
+def check_root(polynomial: fmpz_poly, index: int) -> None:
+    """Refuse a root that would take too long to isolate."""
+    degree = polynomial.degree()
+    bits = degree * polynomial.height_bits()
+    if bits > MAX_ROOT_BITS:
+        raise InputError(f"the polynomial of a CRootOf is past the limit of {MAX_ROOT_BITS:,} bits")
+    if degree > MAX_COMPLEX_ROOT_DEGREE or bits > MAX_COMPLEX_ROOT_BITS:
+        with working_precision(53):
+            real = sum(times for ball, times in polynomial.complex_roots() if ball.imag.is_zero())
+        if index >= real:
+            raise InputError(
+                "the polynomial of a CRootOf that is not real is past the limit of degree "
+                f"{MAX_COMPLEX_ROOT_DEGREE} or {MAX_COMPLEX_ROOT_BITS:,} bits"
+            )
+
+
+def root_enclosure(root: Any) -> acb:
+    """A ball around a CRootOf, at FLINT's working precision."""
+    balls = [ball for ball, _ in polynomial_of(root).complex_roots()]  # Disjoint, the real first.
+    if balls[root.index].imag.is_zero():
+        return balls[root.index]
+    radius = sympy.Integer(1)
+    while len(balls) > 1:
+        centre = root.eval_rational(radius, radius).as_real_imag()
+        near = acb(*(arb(fmpq(int(x.p), int(x.q)), fmpq(2, int(radius.q))) for x in centre))
+        balls, radius = [ball for ball in balls if ball.overlaps(near)], radius / 4
+    return balls[0]
