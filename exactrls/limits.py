@@ -62,8 +62,17 @@ MAX_ALGEBRAIC_BITS = 1 << 18
 MAX_ROOT_BITS = 1 << 11
 """The size of the polynomial in a CRootOf: its degree times the bits of its longest coefficient."""
 
+MAX_SHARED_BITS = 24
+"""The leading bits in which two different roots of that polynomial may agree."""
+
 MAX_COMPLEX_ROOT_DEGREE, MAX_COMPLEX_ROOT_BITS = 16, 256
 """The degree and the size of that polynomial, if the root is not real."""
+
+MAX_DEGREE, MAX_TERMS = 10_000, 1_000_000
+"""The degree and the terms that a product or a power of polynomials in an entry may come to."""
+
+MAX_CUBE_TERMS = 5_000_000
+"""The terms that the cube of such a product could have. Checking AXA = A forms that cube."""
 
 MAX_POLYNOMIAL_BITS = 1 << 24
 """The size that a product or a power of polynomials in an entry may come to."""
@@ -73,9 +82,6 @@ MAX_MULTIPLE, MAX_ANGLE_TERMS = 500, 2500
 
 MAX_FACTORED_DEGREE = 256
 """The degrees of a denominator, added up, past which a condition is not split into factors."""
-
-MAX_DEGREE, MAX_TERMS = 10_000, 1_000_000
-"""The degree and the terms that a product or a power of polynomials in an entry may come to."""
 
 
 def check_shape(n: int, m: int, what: str) -> None:

@@ -1,5 +1,7 @@
 """Small inputs that once asked for endless work are refused, and their real neighbours are not."""
 
+import hashlib
+import json
 from fractions import Fraction
 
 import numpy as np
@@ -34,6 +36,10 @@ def market(n, entries):
         ("CRootOf(x^56x-2,1)", "not real"),
         ("CRootOf(x^8+10^50*x+1,3)", "not real"),
         ("CRootOf(x^60-(10^50*x-1)^2,1)", "2,048 bits"),
+        ("CRootOf(x^24x-1,1)", "not real"),
+        ("exp(i*I/51*pi*I/5)", "degree past the limit"),
+        ("+".join(f"1/(x{k}+1)" for k in range(16)), "its cube"),
+        ("CRootOf(x^8-(10^5*x-1)^2,1)", "two roots"),
         ("sin(250*s+250*t)", "sum of angles"),
         ("sin(a+b+c+d+e+f+g+h)", "sum of angles"),
         ("sin(t)^600", "power of an angle"),
@@ -63,6 +69,12 @@ def test_roots_are_numbered_as_in_sympy(polynomial, index):
     root = sympy.CRootOf(polynomial, index)
     block = unwrap(xr.Matrix([[root]]))
     assert block.numbers()[0] == pytest.approx(complex(root.eval_approx(12)))
+
+
+@pytest.mark.slow
+def test_a_root_whose_conjugate_makes_the_field_too_large():
+    with pytest.raises(xr.InputError, match="degree past the limit"):
+        xr.Matrix([["CRootOf(x^16-x-1,5)"]])
 
 
 def test_a_real_root_of_a_high_degree():
@@ -132,3 +144,17 @@ def test_many_digits_of_many_entries(write):
     with pytest.raises(xr.InputError, match="at most 50,100"):
         write(block, 100_000)
     assert write(block, 200)
+
+
+@pytest.mark.parametrize("size", ["n_columns", "n_rows", "rank"])
+@pytest.mark.parametrize("value", [True, -1, 10**30])
+def test_a_model_file_with_a_false_size(size, value, tmp_path):
+    model, path = xr.RecursiveLeastSquares(1, field="GF(7)", keep_rows=True), tmp_path / "m.json"
+    model.add([1], 1)
+    model.save(path)
+    body = json.loads(path.read_text()) | {size: value}
+    del body["sha256"]
+    text = json.dumps(body, sort_keys=True, separators=(",", ":"))
+    path.write_text(json.dumps(body | {"sha256": hashlib.sha256(text.encode()).hexdigest()}))
+    with pytest.raises(xr.InputError, match="damaged"):
+        xr.RecursiveLeastSquares.load(path)

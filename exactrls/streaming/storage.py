@@ -90,7 +90,7 @@ def contents(stored: Any, field: Any) -> Snapshot:
             "n_columns": int(m),
             "n_rows": int(n),
             "rank": int(r),
-        } if 0 <= r <= n:
+        } if 0 <= r <= n and bool not in map(type, (m, n, r)):
             options = Options(method, keep_rows, track_pinv, track_covariance, floats, rule)
         case _:
             raise InputError("the file is damaged: its header is incomplete")

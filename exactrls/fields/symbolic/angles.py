@@ -16,7 +16,6 @@ from exactrls.fields.symbolic.quotients import (
     Polynomials,
     Quotient,
     by_powers,
-    limited_product,
 )
 from exactrls.limits import MAX_ANGLE_TERMS, MAX_MULTIPLE
 
@@ -46,14 +45,14 @@ def check_multiple(k: int) -> None:
 
 
 def cos_and_sin(ring: Polynomials, turns: list[tuple[Angle, int]]) -> tuple[Quotient, Quotient]:
-    """The cosine and the sine of a sum of multiples, by the addition formulas."""
-    cos, sin = ring.quotient(ring.one, ring.one), ring.quotient(ring.zero, ring.one)
-    times = limited_product
+    """The cosine and the sine of a sum of multiples, from exp(it) = (1 + iu)²/(1 + u²)."""
+    cos, sin, bottom = ring.one, ring.zero, ring.one
     for (u, _, _), k in turns:
-        c, s = (ring.quotient(top, 1 + u**2) for top in (1 - u**2, u * (2 if k > 0 else -2)))
-        for _ in range(abs(k)):
-            cos, sin = times(cos, c) - times(sin, s), times(sin, c) + times(cos, s)
-    return cos, sin
+        tangent = u if k > 0 else -u
+        for _ in range(2 * abs(k)):
+            cos, sin = cos - sin * tangent, sin + cos * tangent
+        bottom *= (1 + u**2) ** abs(k)
+    return ring.quotient(cos, bottom), ring.quotient(sin, bottom)
 
 
 def without_tangent(top: Polynomial, bottom: Polynomial, angle: Angle) -> list[Polynomial]:

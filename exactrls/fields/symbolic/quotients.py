@@ -15,7 +15,7 @@ from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 
 from exactrls.errors import InputError
 from exactrls.fields.symbolic.algebraic import NumberField
-from exactrls.limits import MAX_DEGREE, MAX_POLYNOMIAL_BITS, MAX_TERMS
+from exactrls.limits import MAX_CUBE_TERMS, MAX_DEGREE, MAX_POLYNOMIAL_BITS, MAX_TERMS
 
 Polynomial = Any  # An fmpq_mpoly
 Monomial = tuple[int, ...]
@@ -139,8 +139,14 @@ def _check_product(p: Polynomial, q: Polynomial) -> None:
         raise InputError(
             f"it expands past the limit of degree {MAX_DEGREE:,} or {MAX_TERMS:,} terms"
         )
-    bits = sum(max((c.height_bits() for c in x.coeffs()), default=0) for x in (p, q))
-    if min(len(p), len(q)) > 1 and terms * bits > MAX_POLYNOMIAL_BITS:
+    if min(len(p), len(q)) <= 1:
+        return
+    count, total = sum(map(bool, degrees)), int(p.total_degree() + q.total_degree())
+    in_box = math.prod(3 * degree + 1 for degree in degrees)
+    if min(terms**3, in_box, math.comb(3 * total + count, count)) > MAX_CUBE_TERMS:
+        raise InputError(f"its cube would expand past the limit of {MAX_CUBE_TERMS:,} terms")
+    bits = sum(max(c.height_bits() for c in x.coeffs()) for x in (p, q))
+    if terms * bits > MAX_POLYNOMIAL_BITS:
         raise InputError(f"it expands past the limit of {MAX_POLYNOMIAL_BITS:,} bits")
 
 

@@ -4,13 +4,20 @@ The real roots come first, in rising order. The order of the others follows from
 to isolate them, so only SymPy can say which is meant. That is slow, and so it is limited.
 """
 
+from functools import lru_cache
+from itertools import combinations
 from typing import Any
 
 import sympy
 from flint import acb, arb, fmpq, fmpz_poly
 
 from exactrls.errors import InputError
-from exactrls.limits import MAX_COMPLEX_ROOT_BITS, MAX_COMPLEX_ROOT_DEGREE, MAX_ROOT_BITS
+from exactrls.limits import (
+    MAX_COMPLEX_ROOT_BITS,
+    MAX_COMPLEX_ROOT_DEGREE,
+    MAX_ROOT_BITS,
+    MAX_SHARED_BITS,
+)
 from exactrls.settings import working_precision
 
 
@@ -20,18 +27,30 @@ def polynomial_of(root: Any) -> fmpz_poly:
 
 def check_root(polynomial: fmpz_poly, index: int) -> None:
     """Refuse a root that would take too long to isolate."""
+    _check_root(tuple(polynomial.coeffs()), index)
+
+
+@lru_cache(256)
+def _check_root(coefficients: tuple[Any, ...], index: int) -> None:
+    polynomial = fmpz_poly(list(coefficients))
     degree = polynomial.degree()
     bits = degree * polynomial.height_bits()
     if bits > MAX_ROOT_BITS:
         raise InputError(f"the polynomial of a CRootOf is past the limit of {MAX_ROOT_BITS:,} bits")
-    if degree > MAX_COMPLEX_ROOT_DEGREE or bits > MAX_COMPLEX_ROOT_BITS:
-        with working_precision(53):
-            real = sum(times for ball, times in polynomial.complex_roots() if ball.imag.is_zero())
-        if index >= real:
+    with working_precision(64):
+        roots = polynomial.complex_roots()
+        if any(
+            abs(a - b) * 2**MAX_SHARED_BITS < abs(a) for (a, _), (b, _) in combinations(roots, 2)
+        ):
             raise InputError(
-                "the polynomial of a CRootOf that is not real is past the limit of degree "
-                f"{MAX_COMPLEX_ROOT_DEGREE} or {MAX_COMPLEX_ROOT_BITS:,} bits"
+                f"two roots of a CRootOf agree in more than the limit of {MAX_SHARED_BITS} bits"
             )
+    is_real = index < sum(times for ball, times in roots if ball.imag.is_zero())
+    if not is_real and (degree > MAX_COMPLEX_ROOT_DEGREE or bits > MAX_COMPLEX_ROOT_BITS):
+        raise InputError(
+            "the polynomial of a CRootOf that is not real is past the limit of degree "
+            f"{MAX_COMPLEX_ROOT_DEGREE} or {MAX_COMPLEX_ROOT_BITS:,} bits"
+        )
 
 
 def root_enclosure(root: Any) -> acb:

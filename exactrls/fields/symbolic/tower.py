@@ -12,7 +12,7 @@ from itertools import count
 from typing import Any
 
 import sympy
-from flint import acb, fmpq_mat, fmpq_poly
+from flint import acb, fmpq_mat, fmpq_mpoly_ctx, fmpq_poly
 
 from exactrls.errors import InputError, quoted
 from exactrls.fields.symbolic import radicals
@@ -182,7 +182,8 @@ class Tower:
                 return False
         else:
             lower = [fmpq_poly([c]) for c in radicals.minimal_polynomial(atom).coeffs()[:-1]]
-        if self.degree * len(lower) > _LARGEST_ALGEBRA:
+        size = self.degree * len(lower)
+        if size > _LARGEST_ALGEBRA or (size > MAX_FIELD_DEGREE and self._is_too_far(atom)):
             raise radicals.too_large(atom)
         step, polynomial, old_theta, value = self._primitive(lower)
         theta = self.theta + step * atom
@@ -205,6 +206,19 @@ class Tower:
         self.generators.append(atom)
         self._degrees.append(self.degree // d)
         return True
+
+    def _is_too_far(self, atom: Expr) -> bool:
+        """Whether θ + 2·atom has too high a degree, which a resultant tells before we adjoin it."""
+        if atom.is_Pow:
+            return False
+        z, y = fmpq_mpoly_ctx.get(("z", "y"), "lex").gens()
+        ours, its = (
+            sum((c * at**k for k, c in enumerate(f.coeffs())), 0 * z)
+            for f, at in [(self.modulus, z - 2 * y), (radicals.minimal_polynomial(atom), y)]
+        )
+        terms = ours.resultant(its, "y").to_dict()
+        sums = fmpq_poly([terms.get((k, 0), 0) for k in range(max(terms)[0] + 1)])
+        return self._factor_at(sums, self.theta + 2 * atom).degree() > MAX_FIELD_DEGREE
 
     def compose(self, a: fmpq_poly, b: fmpq_poly) -> fmpq_poly:
         """a(b), in the field."""
@@ -244,7 +258,7 @@ class Tower:
         raise AssertionError("unreachable")
 
     def _factor_at(self, polynomial: fmpq_poly, root: Expr) -> fmpq_poly:
-        """The one irreducible factor of a squarefree polynomial that vanishes at this root."""
+        """The one irreducible factor of a polynomial that vanishes at this root."""
         factors = [factor.numer() for factor, _ in polynomial.factor()[1]]
         for values in self.enclosures(root, lambda ball: [factor(ball) for factor in factors]):
             possible = [f for f, value in zip(factors, values, strict=True) if value.contains(0)]
