@@ -17,7 +17,7 @@ from exactrls.reading.finite_integers import with_integers_read
 from exactrls.reading.float_types import NarrowFloat
 from exactrls.reading.floats import FloatReader, is_float
 from exactrls.reading.inference import RATIONAL_TYPES, infer
-from exactrls.reading.sizes import check_growth, check_rationals
+from exactrls.reading.sizes import check_growth, check_integers, check_rationals
 
 _INTEGERS = frozenset([int])
 
@@ -99,11 +99,12 @@ def _to_block(cells: Cells, values: Any, field: Field) -> Block:
             return block
         values = values.ravel().tolist()
     types = set(map(type, values))
-    if types <= RATIONAL_TYPES and field.definite:
-        check_rationals(values, cells.label)
     if types <= _INTEGERS:
+        if field.definite:
+            check_integers(values, cells.label)
         return integer_block(field, cells.shape, values)
     if types <= RATIONAL_TYPES and isinstance(field, Rationals):
+        check_rationals(values, cells.label)
         return moved(fast_block(FRACTION, cells.shape, values), field)
     elements = cells.each(values, field)
     if isinstance(field, Rationals):

@@ -32,6 +32,12 @@ def check_growth(values: Iterable[Any], label: str) -> None:
             )
 
 
+def check_integers(values: Sequence[int], label: str) -> None:
+    """`check_rationals`, at next to no cost while the integers are short."""
+    if max(map(int.bit_length, values), default=0) > _SLACK * _LEAST_BITS:
+        check_rationals(values, label)
+
+
 def check_rationals(values: Sequence[Any], label: str) -> None:
     """Refuse rationals that are too long once each is stored at the length of the longest."""
     nonzero = list(filter(None, values))
