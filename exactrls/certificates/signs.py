@@ -102,7 +102,7 @@ class _Cells:
 
     def factors(self, polynomials: Iterable[Polynomial]) -> list[Polynomial]:
         """The different irreducible factors."""
-        found = {}
+        found: dict[str, Polynomial] = {}
         for p in polynomials:
             checker.within(p.total_degree(), MAX_SIGN_DEGREE, "the degree in deciding a sign")
             self.spend(100 * len(p))
@@ -129,7 +129,7 @@ class _Cells:
 
     def between_roots(self, polynomials: list[Polynomial], i: int) -> list[fmpq]:
         """A rational in each interval between the real roots of polynomials in variable i."""
-        product = math.prod(polynomials[1:], start=polynomials[0])
+        product: Polynomial = math.prod(polynomials[1:], start=polynomials[0])
         degree = int(product.total_degree())
         checker.within(degree, MAX_SIGN_DEGREE, "the degree in deciding a sign")
         bits = max(c.height_bits() for c in product.coeffs())

@@ -1,22 +1,28 @@
 """exactrls verify"""
 
+import inspect
 import os
 import sys
 from contextlib import suppress
 from typing import Annotated, NoReturn
 
-from typer import Argument, Exit
+from typer import Argument, Exit, Option
 
 import exactrls
 from exactrls.cli import options, results
 from exactrls.cli.options import Form
+from exactrls.cli.targets import check_targets
 from exactrls.errors import printable
+
+_Source = Annotated[str, Argument(help="A file that --certificate wrote.")]
+# A FILE is refused before any work, which would hide a false verdict. `_report` checks this one.
+_LateOutput = Annotated[str | None, Option(metavar="PATH", help="Write the result to this file.")]
 
 
 def verify(
-    certificate: Annotated[str, Argument(help="A file that --certificate wrote.")],
+    certificate: _Source,
     form: options.Format = None,
-    output: options.Output = None,
+    output: _LateOutput = None,
 ) -> None:
     """Check every claim in a certificate. The exit status is 1 if one is false."""
     try:
@@ -33,15 +39,23 @@ def verify(
     if reason is None:
         if loaded.conditions:
             report["conditions"] = list(map(str, loaded.conditions))
-        results.emit(form, output, text=lambda: "\n".join(sentences), json=lambda: report)
+        _report(certificate, output, form, "\n".join(sentences), report)
         return
     lines = [f"no: {printable(certificate)} is false: {reason}"]
     if form is Form.json:
         try:
-            results.emit(form, output, json=lambda: {**report, "reason": reason})
+            _report(certificate, output, form, "", {**report, "reason": reason})
         except Exception as error:  # The verdict stands even if it cannot be written.
             lines.append(f"error: {error}")
     _leave(1, "\n".join(lines))
+
+
+def _report(
+    certificate: _Source, output: options.Output, form: Form, text: str, document: dict[str, object]
+) -> None:
+    files = {"certificate": certificate, "output": output}
+    check_targets(inspect.signature(_report).parameters, files)
+    results.emit(form, output, text=lambda: text, json=lambda: document)
 
 
 def _why_false(certificate: exactrls.Certificate) -> str | None:
