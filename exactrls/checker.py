@@ -406,6 +406,8 @@ class Matrix:
 
     def __matmul__(self, other: Matrix) -> Matrix:
         ring = self.ring
+        if self.width == 0:  # Each entry is an empty sum, and there may be a million.
+            return Matrix(ring, [[(ring.zero, 1)] * other.width] * self.height, other.width)
         columns = [ring.runs(column) for column in other.columns()]
         rows = [[ring.dot(row, column) for column in columns] for row in map(ring.runs, self.rows)]
         return Matrix(ring, rows, other.width)

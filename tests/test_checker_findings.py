@@ -57,3 +57,16 @@ def test_sums_that_no_rows_have_are_false(false, true, tmp_path):
     path.write_text(json.dumps(false))
     with pytest.raises(xr.CertificateError, match="matrix of sums"):
         xr.load_certificate(path).verify()
+
+
+def test_columns_with_no_entries_cost_no_arithmetic(monkeypatch):
+    """A file of 250 bytes can declare a million of them."""
+    side, calls, runs = 1000, [], checker.Ring.runs
+    monkeypatch.setattr(checker.Ring, "runs", lambda *given: calls.append(1) or runs(*given))
+    empty = {"matrix": [], "rhs": []}
+    checker.check(certificate("solve", RATIONAL, (0, 0, side, 0), 0, x=[], **empty))
+    with pytest.raises(checker.FalseClaim, match="y != 0"):
+        checker.check(
+            certificate("inconsistent", RATIONAL, (0, side, side, 0), 0, witness=[], **empty)
+        )
+    assert len(calls) < 10
