@@ -306,7 +306,6 @@ def test_expressions_print_at_any_size():
     assert expression_text(-3 * t**2 / 7 + sympy.S.Half) == str(-3 * t**2 / 7 + sympy.S.Half)
 
 
-@pytest.mark.xfail(raises=ValueError, strict=True, reason="`assumptions` needs `expression_text`")
 def test_a_condition_prints_at_any_size():
     assert f"t + 1{'0' * 5000} ≠ 0" in repr(xr.pinv([[sympy.Symbol("t") + 10**5000]]))
 

@@ -11,6 +11,7 @@ from exactrls import checker
 from exactrls.certificates.claims import Claim
 from exactrls.certificates.rings import ring_for
 from exactrls.certificates.validity import must_be_defined
+from exactrls.display import expression_text
 from exactrls.errors import CertificateError, InputError, printable
 from exactrls.fields import Field
 from exactrls.fields.lookup import stored_field
@@ -66,7 +67,9 @@ class Certificate:
     @property
     def assumptions(self) -> tuple[str, ...]:
         """The conditions, and what the field takes for granted, as sentences."""
-        nonzero = ", ".join(printable(f"{factor} ≠ 0") for factor in self.conditions)
+        nonzero = ", ".join(
+            printable(f"{expression_text(factor)} ≠ 0") for factor in self.conditions
+        )
         return (*([f"Valid where {nonzero}."] if nonzero else []), *self._field.notes())
 
     def verify(self) -> None:
