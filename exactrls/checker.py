@@ -379,14 +379,16 @@ def is_prime(p: int) -> bool:
 class Matrix:
     """Rows of entries. It has `width` columns even if it has no rows."""
 
-    def __init__(self, ring: Ring, rows: list[list[Entry]], width: int) -> None:
-        self.ring, self.rows, self.height, self.width = ring, rows, len(rows), width
+    def __init__(self, ring: Ring, rows: Iterable[Iterable[Entry]], width: int) -> None:
+        # Python's garbage collector passes over a tuple of numbers, but walks every list.
+        self.rows = [tuple(row) for row in rows]
+        self.ring, self.height, self.width = ring, len(self.rows), width
 
     def columns(self) -> list[list[Entry]]:
         return [[row[j] for row in self.rows] for j in range(self.width)]
 
     def take(self, rows: Iterable[int], columns: Sequence[int]) -> Matrix:
-        return Matrix(self.ring, [[self.rows[i][j] for j in columns] for i in rows], len(columns))
+        return Matrix(self.ring, ([self.rows[i][j] for j in columns] for i in rows), len(columns))
 
     def above(self, other: Matrix) -> Matrix:
         return Matrix(self.ring, self.rows + other.rows, self.width)
@@ -407,9 +409,9 @@ class Matrix:
     def __matmul__(self, other: Matrix) -> Matrix:
         ring = self.ring
         if self.width == 0:  # Each entry is an empty sum, and there may be a million.
-            return Matrix(ring, [[(ring.zero, 1)] * other.width] * self.height, other.width)
+            return Matrix(ring, [((ring.zero, 1),) * other.width] * self.height, other.width)
         columns = [ring.runs(column) for column in other.columns()]
-        rows = [[ring.dot(row, column) for column in columns] for row in map(ring.runs, self.rows)]
+        rows = ([ring.dot(row, column) for column in columns] for row in map(ring.runs, self.rows))
         return Matrix(ring, rows, other.width)
 
     def __sub__(self, other: Matrix) -> Matrix:
@@ -436,7 +438,7 @@ class Matrix:
         if weights is None:
             return self
         pairs = zip(self.rows, weights.rows, strict=True)
-        rows = [[(self.ring.reduce(a * w), d * e) for a, d in row] for row, [(w, e)] in pairs]
+        rows = ([(self.ring.reduce(a * w), d * e) for a, d in row] for row, [(w, e)] in pairs)
         return Matrix(self.ring, rows, self.width)
 
     def dots(self, other: Matrix) -> Matrix:
@@ -653,7 +655,7 @@ def read(document: Json, ring: Ring) -> dict[str, Matrix]:
     """The matrices of a certificate that has the right form, by name."""
     shape, given = shapes(**document["sizes"], r=len(document["pivot_columns"])), {}
     for name in sorted(set(document) - HEADER):
-        rows = [[ring.parse(text) for text in row] for row in document[name]]
+        rows = (map(ring.parse, row) for row in document[name])
         given[name] = Matrix(ring, rows, shape[name][1])
     return given
 

@@ -61,7 +61,6 @@ def contents(folder):
         ("fit d.csv --target y --plot d.csv", "same file"),
         ("audit 1 --pinv d.csv --output d.csv", "same file"),
         ("audit 1 --rhs 1 --solution d.csv --plot soft", "same file"),
-        ("verify old --output old", "same file"),
         ("pinv 1 --certificate new --output missing/out", "cannot write"),
         ("pinv 1 --certificate new --output .", "cannot write"),
         ("pinv 1 --certificate new --output /dev/fd/987", "cannot write"),
@@ -79,6 +78,13 @@ def test_a_refused_command_changes_no_file(folder, line, message):
     before, result = contents(folder), run(*line.split())
     assert (result.exit_code, result.stdout, contents(folder)) == (2, "", before)
     assert message in result.stderr
+
+
+def test_a_verdict_never_replaces_its_certificate(folder):
+    xr.pinv([[1, 2]]).certificate.save("c.json")
+    before, result = contents(folder), run("verify", "c.json", "--output", "c.json")
+    assert (result.exit_code, contents(folder)) == (2, before)
+    assert "same file" in result.stderr
 
 
 def test_a_column_may_share_its_name_with_the_output(folder):

@@ -42,7 +42,7 @@ def verifying():
                 verifier(solve(low_rank(n, COLUMNS, RANK), field), Path(folder) / f"{n}.json")
                 for n in (10 * ROWS, ROWS)
             )
-            times, _ = median_times(many, few, seconds=1.5)
+            times, _ = median_times(many, few, seconds=4)
         work = f"verifying {name}, {10 * ROWS:,}×{COLUMNS} over {field_name}"
         yield Result(work, "ours on a tenth of the rows", *times, 1 / 15)
 

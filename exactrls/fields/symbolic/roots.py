@@ -6,7 +6,7 @@ to isolate them, so only SymPy can say which is meant. That is slow, and so it i
 
 from functools import lru_cache
 from itertools import combinations
-from typing import Any
+from typing import Any, cast
 
 import sympy
 from flint import acb, arb, fmpq, fmpz_poly
@@ -25,6 +25,11 @@ def polynomial_of(root: Any) -> fmpz_poly:
     return fmpz_poly([int(c) for c in reversed(root.poly.all_coeffs())])
 
 
+def _roots(polynomial: fmpz_poly) -> list[tuple[acb, int]]:
+    """Each root with its multiplicity, which python-flint's stubs leave out."""
+    return cast("list[tuple[acb, int]]", polynomial.complex_roots())
+
+
 def check_root(polynomial: fmpz_poly, index: int) -> None:
     """Refuse a root that would take too long to isolate."""
     _check_root(tuple(polynomial.coeffs()), index)
@@ -38,7 +43,7 @@ def _check_root(coefficients: tuple[Any, ...], index: int) -> None:
     if bits > MAX_ROOT_BITS:
         raise InputError(f"the polynomial of a CRootOf is past the limit of {MAX_ROOT_BITS:,} bits")
     with working_precision(64):
-        roots = polynomial.complex_roots()
+        roots = _roots(polynomial)
         if any(
             abs(a - b) * 2**MAX_SHARED_BITS < abs(a) for (a, _), (b, _) in combinations(roots, 2)
         ):
@@ -55,7 +60,7 @@ def _check_root(coefficients: tuple[Any, ...], index: int) -> None:
 
 def root_enclosure(root: Any) -> acb:
     """A ball around a CRootOf, at FLINT's working precision."""
-    balls = [ball for ball, _ in polynomial_of(root).complex_roots()]  # Disjoint, the real first.
+    balls = [ball for ball, _ in _roots(polynomial_of(root))]  # Disjoint, the real first.
     if balls[root.index].imag.is_zero():
         return balls[root.index]
     radius = sympy.Integer(1)
