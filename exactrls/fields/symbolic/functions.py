@@ -22,6 +22,7 @@ from exactrls.fields.symbolic.angles import (
     multiples,
     without_tangent,
 )
+from exactrls.fields.symbolic.conditions import conditions
 from exactrls.fields.symbolic.expressions import (
     CONSTANTS,
     Expr,
@@ -39,7 +40,6 @@ from exactrls.fields.symbolic.quotients import (
     limited_product,
     limited_sum,
 )
-from exactrls.limits import MAX_FACTORED_DEGREE
 from exactrls.notation.numbers import whole_scale
 from exactrls.notation.parser import is_name
 from exactrls.notation.sums import sum_latex, sum_text
@@ -225,19 +225,7 @@ class FunctionField(Field):
     # What an answer assumes
 
     def conditions(self, elements: Sequence[Quotient]) -> tuple[Expr, ...]:
-        bottoms = [self._shown(a)[1] for a in elements if not a.denominator.is_one()]
-        factors: dict[str, Polynomial] = {}
-        for bottom in {str(p): p for p in bottoms}.values():
-            theta, *degrees = bottom.degrees()
-            if sum(degrees) * (self.ring.degree if theta else 1) > MAX_FACTORED_DEGREE:
-                found = [factor for factor, _ in bottom.factor_squarefree()[1]]
-            elif theta:
-                pairs = self.in_sympy_ring(bottom).factor_list()[1]
-                found = [self._from_sympy_ring(factor.monic()) for factor, _ in pairs]
-            else:
-                found = [factor for factor, _ in bottom.factor()[1]]
-            factors |= {str(p): p for p in (q * self._whole_scale(q) for q in found)}
-        return tuple(sorted(map(self._expression, factors.values()), key=sympy.default_sort_key))
+        return conditions(self, elements)
 
     def notes(self) -> tuple[str, ...]:
         names = [printable(t.name) for t in self._symbols if not t.is_real]
