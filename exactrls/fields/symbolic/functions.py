@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -14,7 +14,7 @@ from flint import fmpq
 from exactrls.errors import InputError, printable, quoted
 from exactrls.escaping import escape_latex
 from exactrls.fields.base import Field
-from exactrls.fields.symbolic.algebraic import Algebraic, NumberField, factor_latex, factor_texts
+from exactrls.fields.symbolic.algebraic import Algebraic, NumberField
 from exactrls.fields.symbolic.angles import (
     Angle,
     check_multiple,
@@ -29,7 +29,6 @@ from exactrls.fields.symbolic.expressions import (
     as_expression,
     fold,
     rational,
-    sympy_rational,
     undecidable,
 )
 from exactrls.fields.symbolic.quotients import (
@@ -40,9 +39,9 @@ from exactrls.fields.symbolic.quotients import (
     limited_product,
     limited_sum,
 )
+from exactrls.fields.symbolic.showing import Writer
 from exactrls.notation.numbers import whole_scale
 from exactrls.notation.parser import is_name
-from exactrls.notation.sums import sum_latex, sum_text
 from exactrls.pickling import Reduced, pickled
 
 _NOT_FINITE = re.compile("s?nan|inf|infinity|z?oo", re.IGNORECASE)
@@ -169,41 +168,15 @@ class FunctionField(Field):
         grouped = self.ring.terms(p).items()
         return [(c, name, powers) for powers, a in grouped for c, name in self.constants.terms(a)]
 
-    def _written(
-        self, p: Polynomial, constant: Callable[[Expr], Sequence[Any]], power: Callable[..., Any]
-    ) -> list[tuple[fmpq, list[Any]]]:
-        return [
-            (c, [*constant(name), *(power(self._labels[i], int(k)) for i, k in enumerate(ks) if k)])
-            for c, name, ks in self._terms(p)
-        ]
-
-    def _text(self, p: Polynomial) -> str:
-        def power(label: Any, k: int) -> str:
-            return label[1] if k == 1 else f"{label[1]}**{k}"
-
-        return sum_text(self._written(p, factor_texts, power))
-
-    def _latex(self, p: Polynomial) -> str:
-        def power(label: Any, k: int) -> str:
-            return label[2] if k == 1 else f"{{{label[2]}}}^{{{k}}}"
-
-        return sum_latex(self._written(p, factor_latex, power))
+    @cached_property
+    def _writer(self) -> Writer:
+        return Writer(self.ring, self._labels, self._terms)
 
     def _expression(self, p: Polynomial) -> Expr:
-        terms = self._written(p, lambda name: [name], lambda label, k: label[0] ** k)
-        return sympy.Add(*(sympy.Mul(sympy_rational(c), *factors) for c, factors in terms))
+        return self._writer.expanded(p)
 
     def format(self, a: Quotient) -> str:
-        top, bottom = self._shown(a)
-        above, below = self._text(top), self._text(bottom)
-        if bottom.is_one():
-            return above
-        above = above if len(self._terms(top)) == 1 else f"({above})"
-        return (
-            f"{above}/{below}"
-            if re.fullmatch(r"\w+(\(\w+\))?(\*\*\d+)?", below)
-            else f"{above}/({below})"
-        )
+        return self._writer.text(*self._shown(a))
 
     def export(self, a: Quotient) -> Any:
         expression = self.to_sympy(a)
@@ -215,12 +188,10 @@ class FunctionField(Field):
         return self.constants.to_number(constant)
 
     def to_sympy(self, a: Quotient) -> Expr:
-        top, bottom = map(self._expression, self._shown(a))
-        return top / bottom
+        return self._writer.expression(*self._shown(a))
 
     def to_latex(self, a: Quotient) -> str:
-        top, bottom = map(self._latex, self._shown(a))
-        return top if bottom == "1" else rf"\frac{{{top}}}{{{bottom}}}"
+        return self._writer.latex(*self._shown(a))
 
     # What an answer assumes
 
