@@ -50,6 +50,12 @@ def expression_text(expression: object) -> str:
     return str(Printer().doprint(expression))
 
 
+def validity(conditions: Sequence[object]) -> str:
+    """The sentence that says where an answer holds."""
+    listed = ", ".join(f"{expression_text(factor)} ≠ 0" for factor in conditions)
+    return printable(f"Valid where {listed}.")
+
+
 def exact_latex(field: Field, a: Element) -> str:
     """An element for LaTeX's math mode."""
     latex = field.to_latex(a)

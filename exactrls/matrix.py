@@ -4,34 +4,32 @@ from __future__ import annotations
 
 import operator
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from typing import Any, ClassVar, Self
-
-import flint
+from typing import Any, Self
 
 from exactrls import display
 from exactrls.errors import InputError, ReadingNote, warn
-from exactrls.fields import Field
-from exactrls.fields.finite.prime import PrimeField
+from exactrls.exports import Exported
 from exactrls.fields.lookup import has_letters
 from exactrls.files import FilePath
 from exactrls.kernels import Block
-from exactrls.kernels.rational import RationalBlock
+from exactrls.notation.numbers import library_of
 from exactrls.pickling import Reduced, kind_of, maker_of, pickled
 from exactrls.reading import Cells, gather, gather_matrix, gather_scalar, read
-from exactrls.reading.cells import Form
+
+Conditions = tuple[Any, ...] | Callable[[], tuple[Any, ...]]
+"""What must be nonzero for an answer to hold, or a way to ask the result that it is part of."""
 
 _RATIONAL = re.compile("[-/0-9]+")
 
 
-class _Array:
+class _Array(Exported):
     """What Matrix and Vector share. Both wrap a block, and a vector's block is one column."""
 
-    __slots__ = ("_block",)
+    __slots__ = ("_conditions",)
     __array_priority__ = 100  # Makes `ndarray @ Matrix` exact too.
-    _block: Block
-    _form: ClassVar[Form]
+    _conditions: Conditions  # Unset, unless the array is an answer that holds only under some.
 
     @classmethod
     def _of(cls, block: Block) -> Self:
@@ -43,14 +41,32 @@ class _Array:
         return Cells(label, self._block.shape, self._block, self._form, self.field)
 
     @property
-    def field(self) -> Field:
-        """The field of the entries."""
-        return self._block.field
+    def conditions(self) -> tuple[Any, ...]:
+        """What must be nonzero for this symbolic answer to hold. Empty for any other array."""
+        found = getattr(self, "_conditions", ())
+        return found() if callable(found) else found
 
-    @property
-    def shape(self) -> tuple[int, ...]:
-        """(n, m) for a matrix, (n,) for a vector."""
-        return self._block.shape[: 1 if self._form == "vector" else 2]
+    def subs(self, values: Mapping[Any, Any]) -> Any:
+        """The array with values put for some symbols, all at once, at the cost of reading it anew.
+
+        A key is a symbol or its name, and one that does not occur is passed over. A value is a
+        number, text or an expression. What is left of the `conditions` is kept. Raises InputError
+        where a condition fails, an entry is undefined, or a value does not fit its symbol.
+
+        >>> Matrix("t 1/t", field="symbolic").subs({"t": 2})
+        [2  1/2]
+        """
+        from exactrls.substitution import substituted
+
+        is_answer = hasattr(self, "_conditions") or hasattr(self, "certificate")
+        cells = self._cells("the " + self._form)
+        block, left = substituted(cells, self.conditions if is_answer else None, values)
+        return wrap(block, self._form == "vector", left if is_answer else None)
+
+    def _remarks(self) -> list[str]:
+        """The conditions, unless the result that the array is part of shows them."""
+        own = getattr(self, "_conditions", ())
+        return [display.validity(own)] if own and not callable(own) else []
 
     def __len__(self) -> int:
         return self._block.shape[0]
@@ -64,11 +80,14 @@ class _Array:
     def __reduce__(self) -> Reduced:
         slots = (name for base in type(self).__mro__ for name in getattr(base, "__slots__", ()))
         members = {name: getattr(self, name) for name in slots if not name.startswith("_")}
+        if hasattr(self, "_conditions"):
+            members["_conditions"] = self.conditions
         return pickled(_restore, kind=kind_of(type(self)), block=self._block, members=members)
 
     def __eq__(self, other: object) -> bool:
-        """Equal in shape and value, to one of our arrays or to a nested list."""
-        if not isinstance(other, _Array | list | tuple):
+        """Equal in shape and value, to one of our arrays, a nested list or a SymPy matrix."""
+        is_sympy = library_of(other) == "sympy" and hasattr(other, "flat")
+        if not (is_sympy or isinstance(other, _Array | list | tuple)):
             return NotImplemented
         try:
             cells = gather(other, "the operand", self.field)
@@ -77,7 +96,7 @@ class _Array:
             return False
         if isinstance(other, _Array) and self.field.definite != other.field.definite:
             return False  # A rational can be read modulo p, but it does not equal its residue.
-        return cells.form == self._form and a == b
+        return (is_sympy or cells.form == self._form) and a == b
 
     def __hash__(self) -> int:
         # Equal arrays may lie in different fields, which write only their rationals alike.
@@ -121,40 +140,6 @@ class _Array:
 
     def __rmatmul__(self, other: Any) -> Any:
         return _product(other, self)
-
-    def to_numpy(self) -> Any:
-        """A NumPy array with each entry correctly rounded. A finite field gives integers."""
-        import numpy
-
-        kind = type(self.field.to_number(self.field.zero))
-        numbers = self._block.numbers()
-        too_large = kind is int and max(numbers, default=0) >= 2**63
-        return numpy.array(numbers, object if too_large else kind).reshape(self.shape)
-
-    def to_sympy(self) -> Any:
-        """A SymPy `Matrix`. A vector becomes a column."""
-        import sympy
-
-        entries = list(map(self.field.to_sympy, self._block.entries()))
-        return sympy.Matrix(*self._block.shape, entries)
-
-    def to_flint(self) -> Any:
-        """An `fmpq_mat`, an `nmod_mat` or an `fmpz_mod_mat`. A vector becomes a column."""
-        if isinstance(self._block, RationalBlock):
-            return flint.fmpq_mat(self._block.numerators) / self._block.denominator
-        field, shape, entries = self.field, self._block.shape, self._block.entries()
-        if not isinstance(field, PrimeField):
-            raise InputError(f"FLINT has no matrix type for {field.name}")
-        if isinstance(field.one, flint.nmod):
-            return flint.nmod_mat(*shape, list(map(int, entries)), field.p)
-        return flint.fmpz_mod_mat(*shape, list(map(int, entries)), flint.fmpz_mod_ctx(field.p))
-
-    def to_latex(self) -> str:
-        """Every entry, exactly, for LaTeX's math mode."""
-        return display.latex_matrix(display.shown_cells(self._block, display.exact_latex))
-
-    def _repr_latex_(self) -> str:
-        return rf"$\displaystyle {display.preview_latex(self._block)}$"
 
 
 class Matrix(_Array):
@@ -210,7 +195,8 @@ class Matrix(_Array):
             return f"[] ({n}×{m})"
         lines = display.preview_text(self._block)
         shortened = any("…" in line or "⋮" in line for line in lines)
-        return "\n".join([*lines, f"({n}×{m}; .tolist() has every entry)"] if shortened else lines)
+        lines += [f"({n}×{m}; .tolist() has every entry)"] * shortened
+        return "\n".join(lines + self._remarks())
 
 
 class Vector(_Array):
@@ -242,7 +228,7 @@ class Vector(_Array):
 
     def __repr__(self) -> str:
         cells = display.shown_cells(self._block, display.preview_number, (20, None), "………")
-        return "[" + ", ".join(row[0] for row in cells) + "]"
+        return "\n".join(["[" + ", ".join(row[0] for row in cells) + "]", *self._remarks()])
 
 
 def read_matrix(
@@ -276,9 +262,12 @@ def _restore(kind: object, block: Block, members: dict[str, object]) -> object:
     return array
 
 
-def wrap(block: Block, vector: bool = False) -> Any:
-    """The public face of a block."""
-    return Vector._of(block) if vector else Matrix._of(block)
+def wrap(block: Block, vector: bool = False, conditions: Conditions | None = None) -> Any:
+    """The public face of a block, with the conditions under which it is the answer."""
+    array = Vector._of(block) if vector else Matrix._of(block)
+    if conditions is not None and block.field.symbolic:
+        object.__setattr__(array, "_conditions", conditions)
+    return array
 
 
 def unwrap(array: Matrix | Vector) -> Block:

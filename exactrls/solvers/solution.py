@@ -47,7 +47,7 @@ class Solution:
     @property
     def x(self) -> Any:
         """The solution."""
-        return wrap(self._x, self._vector)
+        return wrap(self._x, self._vector, lambda: self.conditions)
 
     @property
     def field(self) -> Field:
@@ -99,7 +99,7 @@ class Solution:
     @cached_property
     def nullspace(self) -> Matrix:
         """A basis N, in columns, of the directions left free: each x + Nt fits as well as x."""
-        return wrap(proved_nullspace(self._problem.span))
+        return wrap(proved_nullspace(self._problem.span), conditions=lambda: self.conditions)
 
     @cached_property
     def pinv(self) -> Pseudoinverse:
