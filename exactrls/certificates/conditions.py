@@ -60,7 +60,16 @@ def penrose(A: Block, X: Block, spanned: bool = False) -> PenroseCheck:
 
 def prove_pinv(A: Block, X: Block, rank: int, combination: Block | None = None) -> None:
     """Raise unless X = A⁺ and A has this rank. `combination` is Y with X = A[pivot rows]*·Y."""
-    spanned = combination is not None and is_product(A.take(A.pivots.rows).H, combination, X)
+    n, m = A.shape
+    if A.field.symbolic and n == m == rank and is_product(A, X, A.identity(n)):
+        return  # AX = I makes XA = I too, and the four equations follow.
+    if combination is not None:
+        spanned = is_product(A.take(A.pivots.rows).H, combination, X)
+    elif A.field.symbolic:  # What is orthogonal to the null space is a combination of the rows.
+        N = proved_nullspace(A)
+        spanned = is_product(N.H, X, A.zeros(N.shape[1], n))
+    else:
+        spanned = False
     holds = penrose(A, X, spanned).equations
     for number, text in enumerate(EQUATIONS):
         require(holds[number], f"Penrose equation {number + 1}, {text},")

@@ -8,8 +8,12 @@ from typing import Any
 from exactrls.fields import Element
 from exactrls.fields.symbolic.functions import FunctionField
 from exactrls.fields.symbolic.quotients import Polynomial
-from exactrls.kernels.block import Block, Indices, Shape
+from exactrls.kernels import minors
+from exactrls.kernels.block import Block, Indices, Pivots, Shape, complement, hstack
 from exactrls.limits import check_shape
+
+# The greatest order at which expansion in minors is used, in one or two variables and in more.
+EXPANDED_IN_FEW, EXPANDED_IN_MANY = 5, 10
 
 
 class PolynomialBlock(Block):
@@ -28,7 +32,9 @@ class PolynomialBlock(Block):
         common = _lcm(field.ring.one, [a.denominator for a in entries])
         return cls(field, shape, [a.numerator * (common / a.denominator) for a in entries], common)
 
-    def _with(self, shape: Shape, numerators: list[Polynomial], denominator: Any = None) -> Block:
+    def _with(
+        self, shape: Shape, numerators: list[Polynomial], denominator: Any = None
+    ) -> PolynomialBlock:
         denominator = self.denominator if denominator is None else denominator
         return PolynomialBlock(self.field, shape, numerators, denominator)
 
@@ -47,7 +53,7 @@ class PolynomialBlock(Block):
         factor = denominator / self.denominator
         return self.numerators if factor.is_one() else [p * factor for p in self.numerators]
 
-    def take(self, rows: Indices | None = None, columns: Indices | None = None) -> Block:
+    def take(self, rows: Indices | None = None, columns: Indices | None = None) -> PolynomialBlock:
         (rows, columns), m = self._indices(rows, columns), self.shape[1]
         chosen = [self.numerators[i * m + j] for i in rows for j in columns]
         return self._with((len(rows), len(columns)), chosen)
@@ -66,7 +72,7 @@ class PolynomialBlock(Block):
     def conjugate(self) -> Block:
         return self._with(self.shape, list(map(self.ring.conjugate, self.numerators)))
 
-    def __matmul__(self, other: PolynomialBlock) -> Block:
+    def __matmul__(self, other: PolynomialBlock) -> PolynomialBlock:
         n, m, ring = self.shape[0], other.shape[1], self.ring
         check_shape(n, m, "the product")
         columns = [other.numerators[j::m] for j in range(m)]
@@ -95,7 +101,7 @@ class PolynomialBlock(Block):
         common = _lcm(self.denominator, [other.denominator])
         return self._over(common) == other._over(common)
 
-    def reduced(self) -> Block:
+    def reduced(self) -> PolynomialBlock:
         common = self.denominator
         for p in sorted(self.numerators, key=len):
             common = common.gcd(p)
@@ -104,9 +110,65 @@ class PolynomialBlock(Block):
         numerators = [p / common for p in self.numerators]
         return self._with(self.shape, numerators, self.denominator / common)
 
+    def compact(self) -> Block:
+        return self.reduced()
+
+    def _expands(self) -> bool:
+        """Whether expansion in minors is likely to be quicker than elimination."""
+        order = min(self.shape)
+        if not EXPANDED_IN_FEW < order <= EXPANDED_IN_MANY:
+            return 0 < order <= EXPANDED_IN_FEW
+        degrees = zip(*(p.degrees() for p in self.numerators), strict=True)
+        return sum(max(each) > 0 for each in degrees) > 2
+
+    def find_pivots(self) -> Pivots:
+        return self._expanded_pivots() if self._expands() else super().find_pivots()
+
+    def _expanded_pivots(self) -> Pivots:
+        n, m = self.shape
+        if n >= m:
+            return Pivots(*minors.independent(self.ring, self._rows()))
+        columns, rows = minors.independent(self.ring, [self.numerators[j::m] for j in range(m)])
+        return Pivots(rows, columns)
+
+    def solve(self, rhs: PolynomialBlock) -> Block:
+        # The denominators stay out of the elimination, which would raise them to the nth power.
+        ring, n = self.ring, self.shape[0]
+        right = rhs._with(rhs.shape, rhs.numerators, ring.one)
+        if self._expands():
+            entries, determinant = minors.adjugate(ring, self._rows())
+            if not determinant:
+                raise ZeroDivisionError("singular matrix")
+            x = self._with(self.shape, entries, determinant) @ right
+        else:
+            rows = [a + b for a, b in zip(self._rows(), rhs._rows(), strict=True)]
+            columns, both = self._eliminated(rows, n + rhs.shape[1])
+            if columns != list(range(n)):
+                raise ZeroDivisionError("singular matrix")
+            x = both.take(None, range(n, both.shape[1]))
+        x = x.reduced()
+        cofactor, norm = ring.rationalized(x.denominator)
+        if cofactor.is_one() and self.denominator.is_one() and rhs.denominator.is_one():
+            return x
+        scale = ring.quotient(ring.reduce(cofactor * self.denominator), norm * rhs.denominator)
+        return (x._with(x.shape, x.numerators, ring.one) * scale).reduced()
+
     def echelon(self) -> tuple[list[int], Block]:
+        if not self._expands():
+            return self._eliminated(self._rows(), self.shape[1])
+        (rows, columns), m = self._expanded_pivots(), self.shape[1]
+        if not rows:
+            return [], self.take([])
+        free = complement(columns, m)
+        coordinates = self.take(rows, columns).solve(self.take(rows, free))
+        both = hstack(self.identity(len(rows)), coordinates)
+        return columns, both.take(None, list(map((columns + free).index, range(m))))
+
+    def _eliminated(
+        self, rows: list[list[Polynomial]], m: int
+    ) -> tuple[list[int], PolynomialBlock]:
         """Bareiss's Gauss-Jordan elimination: each entry is a minor, so each division is exact."""
-        ring, rows, m = self.ring, self._rows(), self.shape[1]
+        ring = self.ring
         columns: list[int] = []
         cofactor = norm = ring.one  # Dividing by the last pivot is multiplying by cofactor / norm.
         for j in range(m):

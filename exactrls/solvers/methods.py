@@ -45,6 +45,8 @@ def pseudoinverse(A: Block, method: str) -> tuple[Block, int, Block | None]:
         if method != "auto":
             (last,) = deque(run(start(method, A.zeros(m, 0)), A, A.zeros(n, 0), pinv=True), 1)
             return final_pinv(last, A), last.rank, None
+        if projects(A):
+            return _projected_inverse(A), A.rank, None
         left, core, right = _factors(Rows(A, A))
         inverse = core.inverse()
     if left is None:
@@ -69,6 +71,8 @@ def solution(data: Rows | Normal, prior: Block | None, method: str) -> tuple[Blo
     with _existing(data):
         if isinstance(data, Normal):
             shift = shortest(A, y)
+        elif data.weights is None and projects(A):
+            shift = shortest(A, _off(A.H.nullspace(), y))
         else:
             left, core, right = _factors(data)
             shift = _times(right, core.solve(_times(left, y)))
@@ -77,9 +81,35 @@ def solution(data: Rows | Normal, prior: Block | None, method: str) -> tuple[Blo
 
 def shortest(A: Block, y: Block) -> Block:
     """A⁺y for a system that is known to have a solution, which its pivot rows then decide."""
-    rows = A.pivots.rows
+    rows, columns = A.pivots
     C, y = A.take(rows), y.take(rows)
+    if projects(A):
+        return _off(A.nullspace(), C.take(None, columns).solve(y).spread(columns, A.shape[1]))
     return C.solve(y) if len(rows) == A.shape[1] else C.H @ (C @ C.H).solve(y)
+
+
+def projects(A: Block) -> bool:
+    """Whether to solve on the pivots and project off the null spaces, in place of `_factors`.
+
+    If both null spaces are there, the core of `_factors` has about the cube of the pivot minor as
+    its determinant. In several symbols, a cube is vastly longer.
+    """
+    n, m = A.shape
+    return A.field.symbolic and A.rank < min(n, m) and max(n, m) <= 2 * A.rank
+
+
+def _projected_inverse(A: Block) -> Block:
+    """A⁺ = (A⁺A)·G·(AA⁺), where G is the inverse on the pivots, padded with zeros."""
+    (n, m), (rows, columns) = A.shape, A.pivots
+    onto_range = _off(A.H.nullspace(), A.identity(n)).take(rows)
+    return _off(A.nullspace(), A.take(rows, columns).solve(onto_range).spread(columns, m))
+
+
+def _off(N: Block, x: Block) -> Block:
+    """x − N(N*N)⁻¹N*x, the part of x that is orthogonal to the independent columns N."""
+    if N.shape[1] == 0:
+        return x
+    return (x - (N @ (N.H @ N).solve(N.H @ x)).compact()).compact()
 
 
 def _factors(data: Rows) -> tuple[Block | None, Block, Block | None]:

@@ -5,9 +5,17 @@ import compileall
 import sys
 
 import exactrls
-from tests.benchmarks import accuracy, exact_peers, float_peers, memory, scaling, verifying
+from tests.benchmarks import (
+    accuracy,
+    exact_peers,
+    float_peers,
+    memory,
+    scaling,
+    symbolic,
+    verifying,
+)
 
-MODULES = exact_peers, float_peers, memory, verifying
+MODULES = exact_peers, symbolic, float_peers, memory, verifying
 ALL = {f.__name__: f for module in MODULES for f in module.BENCHMARKS}
 
 

@@ -1,13 +1,10 @@
 """Against FLINT, SymPy and the plain recursion."""
 
-import json
 from fractions import Fraction
 from operator import eq
-from pathlib import Path
 
 import flint
 import sympy
-from sympy.core.cache import clear_cache
 
 import exactrls as xr
 from tests.benchmarks.harness import integers, low_rank, race
@@ -83,25 +80,6 @@ def against_sympy():
         )
 
 
-def symbolic():
-    cases = json.loads((Path(__file__).parents[1] / "data" / "cases.json").read_text())
-    (rows,) = (case["A"] for case in cases if case["name"] == "ten_symbols")
-    A = sympy.Matrix([[0 if a == "0" else sympy.Symbol(a, real=True) for a in row] for row in rows])
-    point = {symbol: k + 2 for k, symbol in enumerate(A.free_symbols)}
-
-    def afresh(work):  # SymPy would otherwise remember the last round.
-        return lambda: (clear_cache(), work())[1]
-
-    yield race(
-        "`pinv(A).to_sympy()`, 8×10 in ten real symbols",
-        "SymPy `Matrix.pinv`",
-        afresh(lambda: xr.pinv(A).to_sympy()),
-        afresh(A.pinv),
-        lambda ours, theirs: ours.xreplace(point) == theirs.xreplace(point),
-        5,
-    )
-
-
 def recursion():
     A = low_rank(120, 80, 40).tolist()
     plain = lambda: xr.pinv(A, method="rank-greville")  # noqa: E731
@@ -158,4 +136,4 @@ def stream():
     yield race(work, "Algorithm 1 on `Fraction`", ours, lambda: algorithm_1(rows, ys), eq, 30)
 
 
-BENCHMARKS = [rational, against_sympy, modular, symbolic, recursion, stream]
+BENCHMARKS = [rational, against_sympy, modular, recursion, stream]
