@@ -45,6 +45,8 @@ if TYPE_CHECKING:
     from exactrls.audit.solution import audit_lstsq
     from exactrls.regression.fitting import fit
     from exactrls.regression.result import Fit
+    from exactrls.solvers.splitting.case import Case
+    from exactrls.teaching.cases import Cases, cases
     from exactrls.teaching.exercises import Exercise, exercise
     from exactrls.teaching.explanation import Explanation, explain
     from exactrls.teaching.recording import WorkedStep
@@ -58,6 +60,9 @@ _LAZY = {
     "Audit": "audit.report",
     "audit_lstsq": "audit.solution",
     "audit_pinv": "audit.inverse",
+    "Case": "solvers.splitting.case",
+    "Cases": "teaching.cases",
+    "cases": "teaching.cases",
     "fit": "regression.fitting",
     "Fit": "regression.result",
     "exercise": "teaching.exercises",
@@ -70,6 +75,8 @@ _LAZY = {
 __all__ = [
     "GF",
     "Audit",
+    "Case",
+    "Cases",
     "Certificate",
     "CertificateError",
     "DependentColumnsWarning",
@@ -95,6 +102,7 @@ __all__ = [
     "WorkedStep",
     "audit_lstsq",
     "audit_pinv",
+    "cases",
     "check_penrose",
     "exercise",
     "explain",

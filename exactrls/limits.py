@@ -26,6 +26,12 @@ MAX_DIGITS = 100_000
 MAX_SHOWN_DIGITS = 5_000_000
 """The digits in all the decimals of a matrix, beyond 100 for each entry."""
 
+MAX_CASES, MAX_CASE_STEPS = 100, 3000
+"""The cases that are answered, and the steps of solving equations. The rest is undecided."""
+
+MAX_CASE_TERMS, MAX_CASE_MINORS = 2000, 400
+"""The terms of an equation that is solved for a case, and the minors that are tried instead."""
+
 MAX_FIT_DEGREE = 100
 """The degree of a polynomial regression."""
 

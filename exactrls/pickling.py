@@ -44,6 +44,8 @@ _MAKERS = {
     "generalized inverse": "solvers.inverses:GeneralizedInverse",
     "tall rows": "solvers.tall:_restore",
     "solution": "solvers.solution:Solution",
+    "case": "solvers.splitting.case:Case",
+    "cases": "teaching.cases:Cases",
     "model": "streaming.model:RecursiveLeastSquares",
     "stored model": "streaming.model:_unpickle",
     "step": "streaming.step:_restore",

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import exactrls
-from exactrls.cli import audit, console, exercise, fit, lstsq, pinv, read, stream, verify
+from exactrls.cli import audit, cases, console, exercise, fit, lstsq, pinv, read, stream, verify
 from exactrls.cli.running import command
 
 app = typer.Typer(
@@ -22,6 +22,7 @@ _WITH_MATRIX = {"ignore_unknown_options": True}
 app.command(context_settings=_WITH_MATRIX)(command(pinv.pinv))
 app.command(context_settings=_WITH_MATRIX)(command(lstsq.lstsq))
 app.command(context_settings=_WITH_MATRIX)(command(lstsq.solve))
+app.command(context_settings=_WITH_MATRIX)(command(cases.cases))
 app.command()(command(fit.fit))
 app.command()(command(stream.stream))
 app.command(context_settings=_WITH_MATRIX)(command(audit.audit))

@@ -49,16 +49,24 @@ def fragment(parts: Iterable[Part], title: str) -> str:
                 + "".join(_formula(run) if k % 2 else escape(run) for k, run in enumerate(runs))
                 + "</p>"
             )
+    return styled(blocks)
+
+
+def styled(blocks: Iterable[str]) -> str:
     return html_fragment([_STYLE, '\n<div class="exactrls">\n', "\n".join(blocks), "\n</div>"])
 
 
 def page(parts: Iterable[Part], title: str) -> str:
+    return whole(fragment(parts, title), title)
+
+
+def whole(body: str, title: str) -> str:
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f'<link rel="icon" href="data:,">\n<title>{escape(title)}</title>\n</head>\n'
         f'<body style="margin: 2em auto; padding: 0 1em; max-width: 58em">\n'
-        f"{fragment(parts, title)}\n</body>\n</html>\n"
+        f"{body}\n</body>\n</html>\n"
     )
 
 
@@ -79,11 +87,15 @@ def _piece(piece: str | Listed | Block) -> str:
     if isinstance(piece, str):
         return _formula(piece)
     if isinstance(piece, Block):
-        rows = display.shown_cells(piece, _number, (MOST_ROWS, MOST_COLUMNS))
-        cells = "".join(f"<span>{cell}</span>" for row in rows for cell in row)
-        grid = f"grid-template-columns: repeat({max(map(len, rows), default=1)}, auto)"
-        return f'<span class="matrix" style="{grid}">{cells}</span>'
+        return matrix(piece)
     return "<span>" + piece.written(_number, "…", ("(", ", ", ")")) + "</span>"
+
+
+def matrix(block: Block) -> str:
+    rows = display.shown_cells(block, _number, (MOST_ROWS, MOST_COLUMNS))
+    cells = "".join(f"<span>{cell}</span>" for row in rows for cell in row)
+    grid = f"grid-template-columns: repeat({max(map(len, rows), default=1)}, auto)"
+    return f'<span class="matrix" style="{grid}">{cells}</span>'
 
 
 def _number(field: Field, a: Element) -> str:
