@@ -13,8 +13,8 @@ from exactrls.escaping import escape_latex, escape_markdown
 from exactrls.fields import Field
 from exactrls.kernels import Block
 from exactrls.matrix import Matrix, Vector, unwrap
-from exactrls.solvers.splitting.case import Case
-from exactrls.solvers.splitting.wording import label, outcome, plain_text, relations
+from exactrls.solvers.splitting.case import Case, outcome
+from exactrls.solvers.splitting.wording import label, plain_text, relations
 from exactrls.teaching import page
 from exactrls.writing import tables
 
@@ -49,7 +49,9 @@ class Table:
     def _matrices(self, case: Case) -> dict[str, Block | None]:
         arrays = {"x": case.x} if self.has_rhs else {}
         arrays |= {"N": case.nullspace, "A⁺": case.pinv}
-        return {name: None if a is None or 0 in a.shape else unwrap(a) for name, a in arrays.items()}
+        return {
+            name: None if a is None or 0 in a.shape else unwrap(a) for name, a in arrays.items()
+        }
 
     def _rows(
         self,

@@ -13,7 +13,8 @@ from exactrls.pickling import Reduced, pickled
 from exactrls.reading import gather_matrix, gather_rhs, read
 from exactrls.reading.cells import counted
 from exactrls.reading.containers import field_beside
-from exactrls.solvers.splitting.case import Case, Point, answered
+from exactrls.solvers.splitting.case import Case, answered
+from exactrls.solvers.splitting.place import Point
 from exactrls.teaching import case_table
 
 

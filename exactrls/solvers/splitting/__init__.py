@@ -1,1 +1,1 @@
-"""Splitting a problem with symbols into cases. All of it needs SymPy, but for `case.py`."""
+"""Splitting a problem with symbols into cases. A problem with none does not load SymPy."""

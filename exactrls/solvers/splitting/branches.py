@@ -24,13 +24,14 @@ from exactrls.kernels import Block
 from exactrls.kernels.block import hstack
 from exactrls.limits import MAX_CASE_MINORS, MAX_CASES
 from exactrls.matrix import unwrap, wrap
-from exactrls.solvers.inverses import pinv_of
+from exactrls.solvers.inverses import Pseudoinverse, pinv_of
 from exactrls.solvers.splitting.bases import null_bases
 from exactrls.solvers.splitting.case import Case, answered
 from exactrls.solvers.splitting.factors import (
     as_sympy,
     blocks,
     denominators,
+    is_real,
     nonzero_factors,
     normal,
     put,
@@ -90,9 +91,11 @@ class Splitter:
         case = answered(A, y, self._vector)
         if not A.field.symbolic:
             return case, region, []
-        assert case.pinv is not None and case.nullspace is not None
+        assert case.pinv is not None
+        assert case.nullspace is not None
         rank = case.pinv.rank
-        region, rest = self._cut(region, nonzero_factors(case.pinv.conditions), (A, rank))
+        needed = _conditions(case.pinv)
+        region, rest = self._cut(region, needed, (A, rank))
         if y is not None and case.x is not None:
             needed = denominators(as_sympy(unwrap(case.x)))
             if not case.is_consistent:
@@ -113,8 +116,7 @@ class Splitter:
 
         def tried(basis: Block) -> tuple[Block, Region, list[Region]]:
             inverse = pinv_of(basis)  # It is defined just where the columns stay independent.
-            needed = nonzero_factors(inverse.conditions)
-            return basis, *self._cut(region, needed, (basis, inverse.rank))
+            return basis, *self._cut(region, _conditions(inverse), (basis, inverse.rank))
 
         options = []
         with suppress(BasePolynomialError, InputError):  # SymPy only proposes.
@@ -148,9 +150,10 @@ class Splitter:
         for f in reversed(region.nonzero):
             others = tuple(g for g in kept if g != f)
             divides = any(v.as_numer_denom()[1].has(*unknowns(f)) for v in region.where.values())
-            wider = replace(region, nonzero=others, equations=())
-            if not divides and not self._cutter.zeros(wider, [f, *region.equations]):
-                kept = list(others)
+            # The values in `where` may make no sense without f. Then it must be never zero.
+            wider = Region() if divides else replace(region, nonzero=others, equations=())
+            parts = self._cutter.zeros(wider, [f])
+            kept[kept.index(f) : kept.index(f) + 1] = [_plainer(f, wider, parts)] if parts else []
         return replace(
             case,
             where={t: region.where[t] for t in unknowns(*region.where)},
@@ -158,6 +161,24 @@ class Splitter:
             conditions=tuple(kept),
             equations=region.equations,
         )
+
+
+def _conditions(inverse: Pseudoinverse) -> tuple[Expr, ...]:
+    """What keeps the rank, and keeps each entry defined as it is written."""
+    return nonzero_factors([*inverse.conditions, *denominators(as_sympy(unwrap(inverse)))])
+
+
+def _plainer(f: Expr, region: Region, zeros: Sequence[Region]) -> Expr:
+    """(s − u)² + (t − v)² + … in place of f, if f is zero just where s = u, t = v, and so on."""
+    part, *others = zeros
+    values = {t: value for t, value in part.where.items() if t not in region.where}
+    if others or part.equations or part.periods != region.periods or len(values) < 2:
+        return f
+    gaps = [t - value for t, value in values.items()]
+    with suppress(InputError):
+        if all(a.is_polynomial() and is_real(a) for a in gaps) and normal(put(f, values)) == 0:
+            return sympy.Add(*(a**2 for a in gaps))
+    return f
 
 
 def _vanishing_with(f: Expr, block: Block, order: int) -> list[Expr]:

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
 
 from exactrls.certificates.conditions import require
 from exactrls.certificates.products import is_product, product
@@ -12,28 +10,20 @@ from exactrls.certificates.ranks import proved_nullspace
 from exactrls.kernels import Block
 from exactrls.matrix import Matrix, Vector, unwrap, wrap
 from exactrls.pickling import ByFields
+from exactrls.reading.cells import counted
 from exactrls.solvers.inverses import Pseudoinverse, pinv_of
-
-if TYPE_CHECKING:
-    from exactrls.fields.symbolic.expressions import Expr
-
-Point = Mapping[Any, Any]
-"""A value for each symbol. A key is the symbol or its name, and a value is any exact number."""
+from exactrls.solvers.splitting.place import Place, Point
+from exactrls.solvers.splitting.wording import label
 
 
 @dataclass(frozen=True, repr=False)
-class Case(ByFields):
+class Case(Place, ByFields):
     """The answer wherever each symbol of `where` has its value and no condition is zero.
 
-    An angle in `periods` has its value up to whole multiples of its period. `equations` are
-    further expressions that are zero, which we could not solve. The answer's members are None if
-    the case is not `decided`, when `reason` says why, or if an entry is not defined on it.
+    The answer's members are None if the case is not `decided`, when `reason` says why, or if an
+    entry is not defined on it.
     """
 
-    where: dict[Expr, Expr] = field(default_factory=dict)
-    conditions: tuple[Expr, ...] = ()
-    periods: dict[Expr, Expr] = field(default_factory=dict)
-    equations: tuple[Expr, ...] = ()
     decided: bool = True
     is_defined: bool = True
     reason: str = ""
@@ -52,8 +42,6 @@ class Case(ByFields):
         return holds(self, point)
 
     def __repr__(self) -> str:
-        from exactrls.solvers.splitting.wording import label, outcome
-
         rank = [] if self.rank is None else [f"rank {self.rank}"]
         return f"<Case {label(self)}: {', '.join(filter(None, [*rank, outcome(self)]))}>"
 
@@ -68,3 +56,13 @@ def answered(A: Block, y: Block | None, vector: bool) -> Case:
         x, consistent = wrap(solution, vector), product(A, solution) == y
     null = wrap(proved_nullspace(A))
     return Case(rank=inverse.rank, pinv=inverse, nullspace=null, is_consistent=consistent, x=x)
+
+
+def outcome(case: Case) -> str:
+    """How many solutions there are, or why there is no answer. Empty for an answer with no y."""
+    if case.nullspace is None:
+        return "undecided" if case.is_defined else "an entry is undefined"
+    if not case.is_consistent:
+        return "" if case.x is None else "no solution"
+    free = case.nullspace.shape[1]
+    return f"solutions with {counted(free, 'parameter')}" if free else "one solution"

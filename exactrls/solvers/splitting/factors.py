@@ -83,9 +83,9 @@ def as_declared(expression: Expr) -> Expr:
 
 def admits(unknown: Expr, value: Expr) -> bool:
     """False if the value certainly breaks what is assumed of the unknown."""
-    if value.is_number and not value.is_Rational:  # It is in lowest terms.
-        if unknown.is_rational or (is_real(unknown) and not _is_real_number(value)):
-            return False
+    is_irrational = value.is_number and not value.is_Rational  # It is in lowest terms.
+    if is_irrational and (unknown.is_rational or (is_real(unknown) and not _is_real_number(value))):
+        return False
     facts, declared = unknown.assumptions0 if unknown.is_Symbol else {}, as_declared(value)
     return all(getattr(declared, f"is_{fact}") in (holds, None) for fact, holds in facts.items())
 

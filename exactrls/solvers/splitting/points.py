@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
 import sympy
 
 from exactrls.errors import InputError, quoted
-from exactrls.fields.symbolic.expressions import Expr, as_expression
+from exactrls.fields.symbolic.expressions import Expr
 from exactrls.reading import gather_scalar, read
 from exactrls.solvers.splitting.factors import admits, as_sympy, normal, put, unknowns
-
-if TYPE_CHECKING:
-    from exactrls.solvers.splitting.case import Case, Point
+from exactrls.solvers.splitting.place import Place, Point
 
 
 def read_point(point: Point, symbols: Sequence[Expr]) -> dict[Expr, Expr]:
@@ -24,10 +21,7 @@ def read_point(point: Point, symbols: Sequence[Expr]) -> dict[Expr, Expr]:
     for t in symbols:
         if t not in point and str(t) not in named:
             raise InputError(f"the point has no value for {quoted(t)}")
-        given = point[t] if t in point else named[str(t)]
-        value = as_expression(given) if isinstance(given, str) else given
-        if not (isinstance(value, sympy.Expr) and value.has(sympy.acos)):
-            value = as_sympy(read([gather_scalar(value, f"the value of {quoted(t)}")])[0])[0]
+        value = _exact(point[t] if t in point else named[str(t)], f"the value of {quoted(t)}")
         if unknowns(value):
             raise InputError(f"the value of {quoted(t)} must be a number, not {quoted(value)}")
         if not admits(t, value):
@@ -36,7 +30,16 @@ def read_point(point: Point, symbols: Sequence[Expr]) -> dict[Expr, Expr]:
     return values
 
 
-def holds(case: Case, point: Point) -> bool:
+def _exact(value: object, label: str) -> Expr:
+    try:
+        return as_sympy(read([gather_scalar(value, label)], "symbolic")[0])[0]
+    except InputError:
+        if isinstance(value, sympy.Expr) and value.is_real and not value.has(sympy.Float):
+            return value  # An angle need not be in a field, so long as its sine and cosine are.
+        raise
+
+
+def holds(case: Place, point: Point) -> bool:
     parts = [*case.where, *case.where.values(), *case.conditions, *case.equations]
     values = read_point(point, unknowns(*parts))
 

@@ -94,7 +94,7 @@ class Cutter:
             f = conjugate(f)
         if (simpler := _real_equations(f)) is not None:
             return self.zeros(region, [*simpler, *rest])
-        for way in self._linear, self._one_unknown, self._quadratic:
+        for way in self._linear, self._one_unknown, self._one_angle, self._quadratic:
             if (found := way(region, f, rest)) is not None:
                 return found
         choices = roots.inner_equations(f)
@@ -117,20 +117,30 @@ class Cutter:
 
     def _one_unknown(self, region: Region, f: Expr, rest: list[Expr]) -> list[Region] | None:
         t, *others = unknowns(f)
-        if others:
-            return None
-        if (terms := roots.coefficients(f, t)) is not None:
-            values = roots.polynomial_roots(terms, is_real(t))
-        else:
-            held = [f, *rest, *self._entries, *region.where.values(), *region.nonzero]
-            q = roots.turns(t, [put(a, region.where) for a in held]) if is_real(t) else None
-            if q is None:
-                return None
-            values = roots.angle_roots(f, t, q)
-            region = replace(region, periods={**region.periods, t: 2 * q * sympy.pi})
-        if values is None:
+        terms = None if others else roots.coefficients(f, t)
+        if terms is None or (values := roots.polynomial_roots(terms, is_real(t))) is None:
             return None
         return [part for value in values for part in self._with_value(region, t, value, rest)]
+
+    def _one_angle(self, region: Region, f: Expr, rest: list[Expr]) -> list[Region] | None:
+        """f in the sine and cosine of t, or of t ± s. The whole problem must have a period in t."""
+        *others, t = unknowns(f)
+        if others[1:] or not all(map(is_real, unknowns(f))):
+            return None
+        held = [f, *rest, *region.nonzero, *(put(a, region.where) for a in self._entries)]
+        for s, value in region.where.items():
+            period = region.periods.get(s)
+            held.append(sympy.cos(2 * sympy.pi * value / period) if period else value)
+        if (q := roots.turns(t, held)) is None:
+            return None
+        for shift in [others[0], -others[0]] if others else [0]:
+            g = normal(put(f, {t: t + shift}))
+            if unknowns(g) == [t] and (values := roots.angle_roots(g, t, q)) is not None:
+                wound = replace(region, periods={**region.periods, t: 2 * q * sympy.pi})
+                return [
+                    part for v in values for part in self._with_value(wound, t, v + shift, rest)
+                ]
+        return None
 
     def _quadratic(self, region: Region, f: Expr, rest: list[Expr]) -> list[Region] | None:
         """4a(at² + bt + c) = (2at + b)² − ds², for constants a and d, is easier than it looks."""
@@ -155,10 +165,8 @@ class Cutter:
             if (parts := factors(put(f, {t: value}))) is None:
                 return []
             nonzero += parts
-        where = {
-            s: normal(put(old, {t: value})) if old.has(t) else old
-            for s, old in region.where.items()
-        } | {t: value}
+        where = {s: put(old, {t: value}) for s, old in region.where.items()} | {t: value}
+        where = {s: v if s in region.periods else normal(v) for s, v in where.items()}
         if not all(s in region.periods or admits(s, where[s]) for s in where):
             return []
         narrowed = Region(where, region.periods, simplest_first(nonzero))

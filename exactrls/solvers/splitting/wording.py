@@ -1,4 +1,4 @@
-"""What a case says, in a few words."""
+"""Where a case holds, in a few words."""
 
 from __future__ import annotations
 
@@ -7,11 +7,10 @@ from typing import TYPE_CHECKING
 
 from exactrls.display import expression_text
 from exactrls.errors import printable
-from exactrls.reading.cells import counted
+from exactrls.solvers.splitting.place import Place
 
 if TYPE_CHECKING:
     from exactrls.fields.symbolic.expressions import Expr
-    from exactrls.solvers.splitting.case import Case
 
 
 def plain_text(expression: Expr) -> str:
@@ -19,14 +18,14 @@ def plain_text(expression: Expr) -> str:
 
 
 def relations(
-    case: Case, write: Callable[[Expr], str], unequal: str = "≠", modulo: str = " (mod {})"
+    case: Place, write: Callable[[Expr], str], unequal: str = "≠", modulo: str = " (mod {})"
 ) -> list[str]:
-    """The equations and then the conditions, each with its constant term on the right."""
+    """The equations and then the conditions, as a textbook writes them."""
 
     def relation(f: Expr, sign: str) -> str:
-        constant, rest = f.as_independent(*f.free_symbols, as_Add=True)
-        scale, bare = rest.as_coeff_Mul()
-        return f"{write(bare)} {sign} {write(-constant / scale)}"
+        pairs = [_sides(g) for g in _real_squares(f) or [f]]
+        left, right = (", ".join(map(write, side)) for side in zip(*pairs, strict=True))
+        return f"({left}) {sign} ({right})" if pairs[1:] else f"{left} {sign} {right}"
 
     return [
         *(
@@ -39,15 +38,25 @@ def relations(
     ]
 
 
-def label(case: Case) -> str:
+def _real_squares(f: Expr) -> list[Expr]:
+    """u, v, … if f is u² + v² + … and they are real, so that it is zero only if all are."""
+    from exactrls.solvers.splitting.factors import is_real, unknowns
+
+    if f.is_Add and all(a.is_Pow and a.exp == 2 and is_real(a.base) for a in f.args):
+        return sorted((a.base for a in f.args), key=lambda base: list(map(str, unknowns(base))))
+    return []
+
+
+def _sides(f: Expr) -> tuple[Expr, Expr]:
+    """The two sides of f = 0. A constant term goes to the right, as does the second of two."""
+    constant, left = f.as_independent(*f.free_symbols, as_Add=True)
+    right = -constant
+    if constant == 0 and f.is_Add and len(f.args) == 2:
+        left, second = f.as_ordered_terms()
+        right = -second
+    scale, bare = left.as_coeff_Mul()
+    return bare, right / scale
+
+
+def label(case: Place) -> str:
     return ", ".join(relations(case, plain_text)) or "always"
-
-
-def outcome(case: Case) -> str:
-    """How many solutions there are, or why there is no answer. Empty for an answer with no y."""
-    if case.nullspace is None:
-        return "undecided" if case.is_defined else "an entry is undefined"
-    if not case.is_consistent:
-        return "" if case.x is None else "no solution"
-    free = case.nullspace.shape[1]
-    return f"solutions with {counted(free, 'parameter')}" if free else "one solution"
