@@ -30,9 +30,14 @@ class InconsistentSystemError(ExactRLSError):
 
     `certificate` is that proof as a Certificate, to save or to verify. For constraints that
     contradict each other, both are about Ex = f.
+
+    With symbols there may be solutions at special values. The expressions in `consistent_where`
+    are all zero at each of those, and at no other value where the `conditions` are nonzero.
     """
 
     certificate: Any = None
+    consistent_where: tuple[Any, ...] = (1,)
+    conditions: tuple[Any, ...] = ()
 
     def __init__(self, message: str, witness: Any = None, certificate: Any = None) -> None:
         super().__init__(message)

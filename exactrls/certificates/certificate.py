@@ -10,12 +10,13 @@ from typing import Any
 from exactrls import checker
 from exactrls.certificates.claims import Claim
 from exactrls.certificates.rings import ring_for
-from exactrls.certificates.validity import must_be_defined
+from exactrls.certificates.validity import Validity, validity
 from exactrls.display import expression_text
 from exactrls.errors import CertificateError, InputError, printable
 from exactrls.fields import Field
 from exactrls.fields.lookup import stored_field
 from exactrls.files import FilePath, json_text, write_atomically
+from exactrls.kernels import Block, fast_block
 from exactrls.pickling import Reduced, pickled
 
 
@@ -42,10 +43,12 @@ class Certificate:
         checker.check_form(self._document)
         return checker.read(self._document, ring_for(self._field, self._document))
 
-    def _elements(self) -> list[Any]:
-        if self.kind == "inconsistent":
-            return must_be_defined(self._field, self._document)
-        return [a for block in self._claim.matrices.values() for a in block.entries()]
+    def _blocks(self) -> dict[str, Block]:
+        return self._claim.matrices
+
+    @cached_property
+    def _validity(self) -> Validity:
+        return validity(self.kind, self._blocks()) if self._field.symbolic else Validity(())
 
     @property
     def kind(self) -> str:
@@ -59,10 +62,10 @@ class Certificate:
     def rank(self) -> int:
         return self._claim.span.rank
 
-    @cached_property
+    @property
     def conditions(self) -> tuple[Any, ...]:
         """The factors that must be nonzero for a symbolic answer to hold. Empty otherwise."""
-        return self._field.conditions(self._elements()) if self._field.symbolic else ()
+        return self._validity.conditions
 
     @property
     def assumptions(self) -> tuple[str, ...]:
@@ -104,8 +107,13 @@ class _Loaded(Certificate):
     def __reduce__(self) -> Reduced:
         return pickled(_Loaded, field=self._field, document=self._document)
 
-    def _elements(self) -> list[Any]:
-        return must_be_defined(self._field, self._document)
+    def _blocks(self) -> dict[str, Block]:
+        field, blocks = self._field, {}
+        for name in self._matrices.keys() - {"dependence", "multipliers", "combination"}:
+            shape = self._matrices[name].height, self._matrices[name].width
+            entries = [field(text) for row in self._document[name] for text in row]
+            blocks[name] = fast_block(field, shape, entries)
+        return blocks
 
     @property
     def kind(self) -> str:
@@ -114,6 +122,11 @@ class _Loaded(Certificate):
     @property
     def rank(self) -> int:
         return self._document["rank"]
+
+
+def symbolic_nullspace(certificate: Certificate) -> Block | None:
+    """For a solution in symbols, the null space that stays a basis under the conditions."""
+    return certificate._validity.nullspace
 
 
 def load_certificate(path: FilePath, *, field: Any = None) -> Certificate:

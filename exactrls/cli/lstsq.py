@@ -10,6 +10,7 @@ from exactrls.display import number_text
 from exactrls.matrix import unwrap
 from exactrls.reading.cells import counted
 from exactrls.reading.sources import Dialect
+from exactrls.solvers.consistency import unless
 from exactrls.solvers.solution import checked_sentences
 from exactrls.writing import tables
 
@@ -70,8 +71,11 @@ def solve(
         if certificate is not None:
             error.certificate.save(certificate)
         if form is Form.json:
-            witness = results.texts(error.witness)
-            results.emit(form, output, json=lambda: {"x": None, "witness": witness})
+            document = {"x": None, "witness": results.texts(error.witness)}
+            if (found := error.witness.field).symbolic:
+                document["consistent_where"] = _texts(found, error.consistent_where)
+                document["conditions"] = _texts(found, error.conditions)
+            results.emit(form, output, json=lambda: document)
         raise
     if certificate is not None:
         solution.certificate.save(certificate)
@@ -97,14 +101,20 @@ def _rss(solution: exactrls.Solution) -> list[Any]:
     return unwrap(rss).entries() if isinstance(rss, exactrls.Vector) else [solution.field(rss)]
 
 
+def _texts(field: exactrls.Field, expressions: tuple[Any, ...]) -> list[str]:
+    return [field.format(field(expression)) for expression in expressions]
+
+
 def _document(solution: exactrls.Solution) -> dict[str, Any]:
     field, single = solution.field, isinstance(solution.x, exactrls.Vector)
     rss = list(map(field.format, _rss(solution)))
+    where = {"consistent_where": _texts(field, solution.consistent_where)} if field.symbolic else {}
     return {
         "x": results.texts(solution.x),
         "rank": solution.rank,
         "rss": rss[0] if single else rss,
         "is_consistent": solution.is_consistent,
+        **where,
         "nullspace": results.texts(solution.nullspace),
     } | results.provenance(field, solution.certificate)
 
@@ -126,7 +136,7 @@ def _text(solution: exactrls.Solution, exact: bool, digits: int | None) -> str:
     lines.append(
         "Ax = y exactly."
         if solution.is_consistent
-        else f"No x has Ax = y. Residual sum of squares: {rss}"
+        else f"No x has Ax = y{unless(solution.consistent_where)}. Residual sum of squares: {rss}"
     )
     if free:
         shortest = " This is the shortest." if field.definite else ""

@@ -75,6 +75,14 @@ class Field(ABC):
         """The expressions that must be nonzero for all the elements to be defined."""
         return ()
 
+    def zeros(self, a: Element) -> tuple[Any, ...]:
+        """The expressions that must be nonzero for a nonzero element to stay so."""
+        return self.conditions([self.one / a])
+
+    def cleared(self, vector: Sequence[Element]) -> list[Element]:
+        """A multiple of a nonzero vector with no symbol in a denominator, if the field has one."""
+        return list(vector)
+
     def notes(self) -> tuple[str, ...]:
         """What the field assumes, in sentences to show beside a result."""
         return ()

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from exactrls import display
-from exactrls.certificates.certificate import Certificate
+from exactrls.certificates.certificate import Certificate, symbolic_nullspace
 from exactrls.certificates.claims import solution_claim
 from exactrls.certificates.conditions import prove_covariance, prove_solution, require
 from exactrls.certificates.problem import Problem, Rows
@@ -15,10 +15,11 @@ from exactrls.certificates.products import is_product, product
 from exactrls.certificates.ranks import proved_nullspace, proved_rank, rank_is_tested
 from exactrls.errors import InputError
 from exactrls.fields import Element, Field
-from exactrls.kernels import Block
+from exactrls.kernels import Block, vstack
 from exactrls.matrix import Matrix, unwrap, wrap
 from exactrls.pickling import Later, Reduced, pickled
 from exactrls.solvers import constrained, methods
+from exactrls.solvers.consistency import NEVER, all_zero, solvable_where
 from exactrls.solvers.inverses import Pseudoinverse, pinv_of
 
 
@@ -64,7 +65,7 @@ class Solution:
 
     @property
     def conditions(self) -> tuple[Any, ...]:
-        """The factors that must be nonzero for a symbolic x to be right. Empty otherwise."""
+        """The factors that must be nonzero for all that is stated in symbols. Empty otherwise."""
         return self._certificate.conditions
 
     @cached_property
@@ -90,16 +91,36 @@ class Solution:
 
     @cached_property
     def is_consistent(self) -> bool:
-        """Whether Ax = y exactly, on the rows whose weight is not zero."""
+        """Whether Ax = y exactly, on the rows whose weight is not zero. With symbols: always."""
         if self.field.definite or not self._rss.is_zero():
             return self._rss.is_zero()
         rows = self._rows("telling whether the system is consistent").counted
         return is_product(rows.matrix, self._x, rows.rhs)
 
     @cached_property
+    def consistent_where(self) -> tuple[Any, ...]:
+        """Expressions that are all zero just where Ax = y: () for always, and (1,) for never.
+
+        That is among the values at which the `conditions` hold. Any constraints count too.
+        """
+        if self.is_consistent:
+            return ()
+        if not self.field.symbolic:
+            return NEVER
+        if not isinstance(self._problem.data, Rows) and self._fetch_rows is None:
+            return all_zero(self.field, self._rss.entries())
+        rows = self._rows("telling where the system is consistent").counted
+        A, y = rows.matrix, rows.rhs
+        if self._problem.constraints is not None:
+            E, f = self._problem.constraints
+            A, y = vstack(A, E), vstack(y, f)
+        return solvable_where(A, y, self.conditions)
+
+    @cached_property
     def nullspace(self) -> Matrix:
         """A basis N, in columns, of the directions left free: each x + Nt fits as well as x."""
-        return wrap(proved_nullspace(self._problem.span), conditions=lambda: self.conditions)
+        basis = symbolic_nullspace(self._certificate) or proved_nullspace(self._problem.span)
+        return wrap(basis, conditions=lambda: self.conditions)
 
     @cached_property
     def pinv(self) -> Pseudoinverse:

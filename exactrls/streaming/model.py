@@ -236,6 +236,11 @@ class RecursiveLeastSquares(Shared):
         """The live solution. Raises NoPseudoinverseError while a finite field has none."""
         return Vector._of(self._now.state.x)
 
+    @property
+    def conditions(self) -> tuple[Any, ...]:
+        """The factors that must be nonzero for x, the rank and rss in symbols. Empty otherwise."""
+        return self.solution().conditions if self.field.symbolic else ()
+
     def _rss(self) -> Any:
         state = self._now.state
         fitted = state.summary.space.reduced @ state.x

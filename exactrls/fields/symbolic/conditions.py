@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import partial, reduce
 from typing import TYPE_CHECKING
 
 import sympy
 
+from exactrls.errors import InputError
 from exactrls.fields.symbolic.expressions import Expr
+from exactrls.fields.symbolic.nonzero import never_zero
 from exactrls.fields.symbolic.quotients import Polynomial, Quotient
 from exactrls.limits import MAX_FACTORED_DEGREE
 
@@ -16,16 +19,48 @@ if TYPE_CHECKING:
 
 
 def conditions(field: FunctionField, elements: Sequence[Quotient]) -> tuple[Expr, ...]:
-    bottoms = [field._shown(a)[1] for a in elements if not a.denominator.is_one()]
+    """The factors of the denominators, as they are shown, that can be zero."""
+    return _factors(field, (field._shown(a)[1] for a in elements if not a.denominator.is_one()))
+
+
+def zeros(field: FunctionField, a: Quotient) -> tuple[Expr, ...]:
+    """The factors of the numerator, as it is shown, that can be zero."""
+    return _factors(field, [field._shown(a)[0]])
+
+
+def cleared(field: FunctionField, vector: Sequence[Quotient]) -> list[Quotient]:
+    """The multiple of a nonzero vector that has no denominator and no common factor."""
+    ring = field.ring
+    common = reduce(lambda p, q: p * (q / p.gcd(q)), (a.denominator for a in vector))
+    tops = [a.numerator * (common / a.denominator) for a in vector]
+    nonzero = [p for p in reversed(tops) if p]
+    content = reduce(lambda p, q: p.gcd(q), nonzero)
+    content /= field._whole_scale(*(p / content for p in nonzero))
+    return [ring.quotient(p / content, ring.one) for p in tops]
+
+
+def _factors(field: FunctionField, polynomials: Iterable[Polynomial]) -> tuple[Expr, ...]:
     factors: dict[str, Polynomial] = {}
-    for bottom in {str(p): p for p in bottoms}.values():
-        theta, *degrees = bottom.degrees()
-        if sum(degrees) * (field.ring.degree if theta else 1) > MAX_FACTORED_DEGREE:
-            found = [factor for factor, _ in bottom.factor_squarefree()[1]]
-        elif theta:
-            pairs = field.in_sympy_ring(bottom).factor_list()[1]
-            found = [field._from_sympy_ring(factor.monic()) for factor, _ in pairs]
-        else:
-            found = [factor for factor, _ in bottom.factor()[1]]
-        factors |= {str(p): p for p in (q * field._whole_scale(q) for q in found)}
-    return tuple(sorted(map(field._expression, factors.values()), key=sympy.default_sort_key))
+    for p in {str(p): p for p in polynomials}.values():
+        factors |= {str(q): q for q in (q * field._whole_scale(q) for q in _split(field, p))}
+    found, is_real = set(map(field._expression, factors.values())), partial(_is_real, field)
+    kept = (factor for factor in found if not never_zero(factor, is_real))
+    return tuple(sorted(kept, key=sympy.default_sort_key))
+
+
+def _split(field: FunctionField, p: Polynomial) -> list[Polynomial]:
+    theta, *degrees = p.degrees()
+    if sum(degrees) * (field.ring.degree if theta else 1) > MAX_FACTORED_DEGREE:
+        return [factor for factor, _ in p.factor_squarefree()[1]]
+    if theta:
+        pairs = field.in_sympy_ring(p).factor_list()[1]
+        return [field._from_sympy_ring(factor.monic()) for factor, _ in pairs]
+    return [factor for factor, _ in p.factor()[1]]
+
+
+def _is_real(field: FunctionField, leaf: Expr) -> bool:
+    try:
+        a = field(leaf)
+    except InputError:
+        return False
+    return field.conjugate(a) == a

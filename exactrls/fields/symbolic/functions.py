@@ -22,7 +22,7 @@ from exactrls.fields.symbolic.angles import (
     multiples,
     without_tangent,
 )
-from exactrls.fields.symbolic.conditions import conditions
+from exactrls.fields.symbolic.conditions import cleared, conditions, zeros
 from exactrls.fields.symbolic.expressions import (
     CONSTANTS,
     Expr,
@@ -197,6 +197,12 @@ class FunctionField(Field):
 
     def conditions(self, elements: Sequence[Quotient]) -> tuple[Expr, ...]:
         return conditions(self, elements)
+
+    def zeros(self, a: Quotient) -> tuple[Expr, ...]:
+        return zeros(self, a)
+
+    def cleared(self, vector: Sequence[Quotient]) -> list[Quotient]:
+        return cleared(self, vector)
 
     def notes(self) -> tuple[str, ...]:
         names = [printable(t.name) for t in self._symbols if not t.is_real]
