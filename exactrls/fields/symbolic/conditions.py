@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from functools import partial, reduce
-from typing import TYPE_CHECKING
+from typing import Any
 
 import sympy
 
@@ -14,21 +14,20 @@ from exactrls.fields.symbolic.nonzero import never_zero
 from exactrls.fields.symbolic.quotients import Polynomial, Quotient
 from exactrls.limits import MAX_FACTORED_DEGREE
 
-if TYPE_CHECKING:
-    from exactrls.fields.symbolic.functions import FunctionField
+_Functions = Any  # A FunctionField, whose module imports this one.
 
 
-def conditions(field: FunctionField, elements: Sequence[Quotient]) -> tuple[Expr, ...]:
+def conditions(field: _Functions, elements: Sequence[Quotient]) -> tuple[Expr, ...]:
     """The factors of the denominators, as they are shown, that can be zero."""
     return _factors(field, (field._shown(a)[1] for a in elements if not a.denominator.is_one()))
 
 
-def zeros(field: FunctionField, a: Quotient) -> tuple[Expr, ...]:
+def zeros(field: _Functions, a: Quotient) -> tuple[Expr, ...]:
     """The factors of the numerator, as it is shown, that can be zero."""
     return _factors(field, [field._shown(a)[0]])
 
 
-def cleared(field: FunctionField, vector: Sequence[Quotient]) -> list[Quotient]:
+def cleared(field: _Functions, vector: Sequence[Quotient]) -> list[Quotient]:
     """The multiple of a nonzero vector that has no denominator and no common factor."""
     ring = field.ring
     common = reduce(lambda p, q: p * (q / p.gcd(q)), (a.denominator for a in vector))
@@ -39,7 +38,7 @@ def cleared(field: FunctionField, vector: Sequence[Quotient]) -> list[Quotient]:
     return [ring.quotient(p / content, ring.one) for p in tops]
 
 
-def _factors(field: FunctionField, polynomials: Iterable[Polynomial]) -> tuple[Expr, ...]:
+def _factors(field: _Functions, polynomials: Iterable[Polynomial]) -> tuple[Expr, ...]:
     factors: dict[str, Polynomial] = {}
     for p in {str(p): p for p in polynomials}.values():
         factors |= {str(q): q for q in (q * field._whole_scale(q) for q in _split(field, p))}
@@ -48,7 +47,7 @@ def _factors(field: FunctionField, polynomials: Iterable[Polynomial]) -> tuple[E
     return tuple(sorted(kept, key=sympy.default_sort_key))
 
 
-def _split(field: FunctionField, p: Polynomial) -> list[Polynomial]:
+def _split(field: _Functions, p: Polynomial) -> list[Polynomial]:
     theta, *degrees = p.degrees()
     if sum(degrees) * (field.ring.degree if theta else 1) > MAX_FACTORED_DEGREE:
         return [factor for factor, _ in p.factor_squarefree()[1]]
@@ -58,7 +57,7 @@ def _split(field: FunctionField, p: Polynomial) -> list[Polynomial]:
     return [factor for factor, _ in p.factor()[1]]
 
 
-def _is_real(field: FunctionField, leaf: Expr) -> bool:
+def _is_real(field: _Functions, leaf: Expr) -> bool:
     try:
         a = field(leaf)
     except InputError:
