@@ -61,7 +61,9 @@ def faults(A, X, kind, generator):
         yield "1e-7, as a scale", X * (1 + 1e-7)
 
 
-@pytest.mark.parametrize("batch", range(10))
+@pytest.mark.parametrize(
+    "batch", [0, *(pytest.param(k, marks=pytest.mark.slow) for k in range(1, 10))]
+)
 def test_scipy_is_never_wrong_and_every_planted_fault_is(batch):
     for seed in range(50 * batch, 50 * batch + 50):
         (A, y, kind), generator = problem(seed), np.random.default_rng(seed)

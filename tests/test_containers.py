@@ -74,6 +74,7 @@ def test_tensors():
 
 
 def test_array_api_arrays_on_any_device():
+    pytest.importorskip("numpy", "2.1", "older NumPy cannot copy from another device")
     xp = pytest.importorskip("array_api_strict")
     A = xp.asarray([[1, 2], [3, 4]], device=xp.Device("device1"))
     assert xr.Matrix(A) == xr.Matrix([A[0, :], [A[1, 0], 4]]) == [[1, 2], [3, 4]]

@@ -42,7 +42,7 @@ def public_interface():
         if item in (xr.Matrix, xr.Vector, xr.RecursiveLeastSquares):
             yield f"{name}{signature(item)}"
         members = {*dir(item), *(key for s in samples if type(s) is item for key in vars(s))}
-        for member in sorted(members - set(dir(Exception))):
+        for member in sorted(members - set(dir(Exception)) - {"name_from"}):  # Python 3.12 adds it.
             found = getattr(item, member, None)
             is_method = inspect.isroutine(found) and callable(found)
             if not member.startswith("_"):

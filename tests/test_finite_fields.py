@@ -79,7 +79,7 @@ def test_primes_of_any_size_give_the_rational_answer_reduced(p, tmp_path):
     assert check_alone(tmp_path / "c.json").returncode == 0
 
 
-@pytest.mark.parametrize("order", [7, 8, 9])
+@pytest.mark.parametrize("order", [7, 8, pytest.param(9, marks=pytest.mark.slow)])
 def test_a_galois_array_is_read_in_its_own_field(order):
     galois = pytest.importorskip("galois")
     modulus = {8: "x^3+x^2+1", 9: "x^2+1"}.get(order)  # Not the defaults.

@@ -114,7 +114,9 @@ class Machine(RuleBasedStateMachine):
             assert model.pinv == solution.pinv
 
 
-@pytest.mark.parametrize("domain", [sympy.QQ, sympy.GF(2), sympy.GF(3)], ids=str)
+@pytest.mark.parametrize(
+    "domain", [sympy.QQ, sympy.GF(2), pytest.param(sympy.GF(3), marks=pytest.mark.slow)], ids=str
+)
 def test_any_mix_of_operations(domain):
     machine = type("Machine", (Machine,), {"domain": domain})
     run_state_machine_as_test(machine, settings=settings(max_examples=60, stateful_step_count=20))

@@ -126,6 +126,7 @@ def test_any_chunking_gives_the_same_answer(chunks):
     s.certificate.verify()
 
 
+@pytest.mark.slow
 def test_a_cluster_survives_the_loss_of_a_worker(tmp_path):
     A, y, marker = (
         generator.standard_normal((2000, 3)),

@@ -7,6 +7,7 @@ import gzip
 import io
 import mmap
 import os
+import re
 import stat
 import sys
 import zlib
@@ -240,7 +241,8 @@ def _code_page(data: bytes) -> str:
         return matches[0].encoding if matches else "cp1252"
     # Western words have an accent here and there. Other alphabets come out as runs of them.
     foreign = any(not any(c.isascii() for c in western[i : i + 3]) for i in range(len(western) - 2))
-    stray = any(c in western for c in "¹¼¾¿¥£") and any(
+    # Central European letters come out as signs inside words. Beside a digit, a sign is a sign.
+    stray = re.search("[A-Za-z][¹¼¾¿¥£]|[¹¼¾¿¥£][A-Za-zÀ-ÿ]", western) and any(
         match.encoding == "cp1250" for match in matches[:1]
     )
     return matches[0].encoding if matches and (foreign or stray) else "cp1252"
