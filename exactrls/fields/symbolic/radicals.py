@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import sympy
@@ -63,6 +64,24 @@ def minimal_polynomial(atom: Expr) -> fmpq_poly:
     else:  # FLINT's polynomial is that of twice the cosine.
         found = fmpq_poly(fmpz_poly.cos_minpoly(turn_of(atom).q))(fmpq_poly([0, 2]))
     return found / found.leading_coefficient()
+
+
+def is_circular(atom: Expr) -> bool:
+    """Whether an atom is a root of unity, or the sine or the cosine of a part of a turn."""
+    return atom.func in (sympy.exp, sympy.cos, sympy.sin)
+
+
+def common_multiple(ours: Expr, theirs: Expr) -> tuple[int, int, int]:
+    """(e, m, s) for the least e > 0 with cos(2π·e·ours) = s·cos(2π·m·theirs), where s is ±1."""
+    order = math.lcm(theirs.q, 2)  # Of the turns that `theirs` and a half turn add up to.
+    e = (ours * order).q
+    target, step = int(e * ours * order), int(theirs * order)
+    return next(
+        (e, m, sign)
+        for m in range(order)
+        for sign, shift in [(1, 0), (-1, order // 2)]
+        if (m * step + shift - target) % order == 0 or (m * step + shift + target) % order == 0
+    )
 
 
 def enclosure(atom: Expr) -> acb:

@@ -8,11 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from itertools import count
+from itertools import chain, count
 from typing import Any
 
 import sympy
-from flint import acb, fmpq_mat, fmpq_mpoly_ctx, fmpq_poly
+from flint import acb, fmpq_mat, fmpq_mpoly_ctx, fmpq_poly, fmpz_poly
 
 from exactrls.errors import InputError, quoted
 from exactrls.fields.symbolic import radicals
@@ -82,12 +82,31 @@ class Tower:
         basis = [(sympy.Integer(1), fmpq_poly(1))]
         for generator, degree in zip(self.generators, self._degrees, strict=True):
             powers = [(generator**k, self.power(self.known[generator], k)) for k in range(degree)]
+            if partner := self._partner(generator):  # So that a rotation reads as it was given.
+                mixed = [(g * partner[0], self.multiply(a, partner[1])) for g, a in powers]
+                powers = [powers[0], *chain(*zip(powers[1:], mixed, strict=False))]
             basis = [(g * name, self.multiply(a, b)) for g, a in powers for name, b in basis]
+            if partner:
+                reduced, rank = self.coordinates([value for _, value in basis]).rref()
+                rows = reduced.tolist()[:rank]
+                basis = [basis[next(j for j, c in enumerate(row) if c)] for row in rows]
         # SymPy rewrites products: ∛6·∛10 becomes ∛4·∛15, whose factors are not in the field.
         for name, value in basis:
             scale, rest = name.as_coeff_Mul()
             self.known.setdefault(rest, value / rational(scale))
         return basis
+
+    def _partner(self, atom: Expr) -> tuple[Expr, fmpq_poly] | None:
+        """The sine for a cosine or the cosine for a sine, if it is a polynomial in that one."""
+        if atom.func not in (sympy.cos, sympy.sin):
+            return None
+        other = (sympy.sin if atom.func is sympy.cos else sympy.cos)(*atom.args)
+        if other.func not in (sympy.cos, sympy.sin):
+            return None
+        e, m, sign = radicals.common_multiple(radicals.turn_of(other), radicals.turn_of(atom))
+        if e > 1:
+            return None
+        return other, sign * self.compose(fmpq_poly(fmpz_poly.chebyshev_t(m)), self.known[atom])
 
     def roots_of_unity(self) -> list[tuple[Expr, fmpq_poly]]:
         """The products of the generators that are roots of unity, by name and by value."""
@@ -182,6 +201,11 @@ class Tower:
                 return False
         else:
             lower = [fmpq_poly([c]) for c in radicals.minimal_polynomial(atom).coeffs()[:-1]]
+            if atom.func in (sympy.cos, sympy.sin):
+                lower = min([lower, *self._relations(atom, len(lower))], key=len)
+            if len(lower) == 1:
+                self.known[atom] = -lower[0]
+                return False
         size = self.degree * len(lower)
         if size > _LARGEST_ALGEBRA or (size > MAX_FIELD_DEGREE and self._is_too_far(atom)):
             raise radicals.too_large(atom)
@@ -206,6 +230,25 @@ class Tower:
         self.generators.append(atom)
         self._degrees.append(self.degree // d)
         return True
+
+    def _relations(self, atom: Expr, below: int) -> Iterator[list[fmpq_poly]]:
+        """Monic equations of a low degree for a cosine, by their lower coefficients.
+
+        Chebyshev's polynomials tie it to each angle that is already in the field.
+        """
+        for other, x in self.known.items():
+            if not radicals.is_circular(other):
+                continue
+            e, m, sign = radicals.common_multiple(radicals.turn_of(atom), radicals.turn_of(other))
+            if e >= below:
+                continue
+            if other.func is sympy.exp:
+                x = (x + self.power(x, radicals.turn_of(other).q - 1)) / 2
+            value = sign * self.compose(fmpq_poly(fmpz_poly.chebyshev_t(m)), x)
+            if value != 1 and value != -1:  # There the equation has double roots.
+                first, *others, top = fmpz_poly.chebyshev_t(e).coeffs()
+                yield [(first - value) / top, *(fmpq_poly([c]) / top for c in others)]
+                below = e
 
     def _is_too_far(self, atom: Expr) -> bool:
         """Whether θ + 2·atom has too high a degree, which a resultant tells before we adjoin it."""
