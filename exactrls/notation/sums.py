@@ -7,19 +7,20 @@ from flint import fmpq
 Terms = Iterable[tuple[fmpq, Sequence[str]]]
 
 
-def sum_text(terms: Terms) -> str:
-    """Text with no spaces, so that it survives in a table that spaces part.
+def sum_text(terms: Terms, gap: str = "") -> str:
+    """Text with `gap` around each sign. With none, it survives in a table that spaces part.
 
     >>> sum_text([(fmpq(1, 2), []), (fmpq(-1), ["I", "t"])])
     '1/2-I*t'
     """
     text = "".join(
-        ("-" if c < 0 else "+")
+        f"{gap}{'-' if c < 0 else '+'}{gap}"
         + "*".join(factors if abs(c) == 1 and factors else [str(abs(c)), *factors])
         for c, factors in terms
         if c != 0
     )
-    return text.removeprefix("+") or "0"
+    first = 2 * len(gap) + 1
+    return text[:first].strip("+" + gap) + text[first:] or "0"
 
 
 def sum_latex(terms: Terms) -> str:
