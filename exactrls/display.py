@@ -1,5 +1,6 @@
 """Numbers and blocks as text and LaTeX that a person can read at any size."""
 
+import math
 import re
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -17,12 +18,15 @@ LONGEST = 30
 DIGITS = 6
 """The significant digits of such a decimal."""
 
+_LONGEST_TEXT, _LONGEST_LATEX = 200, 1000  # The characters of an entry in a preview.
+_LATEX_DOTS = r"\vdots", r"\cdots", r"\ddots"
+
 
 def decimal_text(field: Field, a: Element, digits: int) -> str:
     """A rounded decimal, marked with ≈ unless it is exact; or the exact text if it has none."""
     decimal = field.to_decimal(a, digits)
     if decimal is None:
-        return field.format(a)
+        return printable(field.to_text(a))
     try:
         return decimal if field(decimal) == a else "≈" + decimal
     except ValueError:
@@ -33,8 +37,9 @@ def number_text(field: Field, a: Element, digits: int | None = None) -> str:
     """The exact text, or a marked decimal if that is too long or `digits` asks for one."""
     if digits is not None:
         return decimal_text(field, a, digits)
-    exact = field.format(a)
-    return printable(exact) if len(exact) <= LONGEST else decimal_text(field, a, DIGITS)
+    exact = field.to_text(a)
+    is_shown = len(exact) <= LONGEST or field.symbolic
+    return printable(exact) if is_shown else decimal_text(field, a, DIGITS)
 
 
 def expression_text(expression: object) -> str:
@@ -70,8 +75,10 @@ def decimal_latex(text: str) -> str:
 
 def number_latex(field: Field, a: Element, digits: int | None = None) -> str:
     """The LaTeX form of `number_text`."""
+    if field.symbolic and digits is None:
+        return exact_latex(field, a)
     text = number_text(field, a, digits)
-    return exact_latex(field, a) if text == printable(field.format(a)) else decimal_latex(text)
+    return exact_latex(field, a) if text == printable(field.to_text(a)) else decimal_latex(text)
 
 
 def shown_indices(count: int, most: int | None) -> list[int | None]:
@@ -100,6 +107,35 @@ def shown_cells(
     return [[cell(i, j) for j in columns] for i in rows]
 
 
+def factored_cells(
+    block: Block,
+    write: Callable[[Field, Element], str],
+    most: tuple[int | None, int | None] = (None, None),
+    latex: bool = False,
+) -> tuple[str, list[list[str]]]:
+    """A common factor of symbolic entries, or "", and the `shown_cells` that go with it."""
+    dots = _LATEX_DOTS if latex else "⋮…⋱"
+    is_whole = all(k is None or n <= k for n, k in zip(block.shape, most, strict=True))
+    if block.field.symbolic and is_whole:
+        found = block.field.factored_out(block.entries(), latex)
+        longest = math.inf if most == (None, None) else _LONGEST_LATEX if latex else _LONGEST_TEXT
+        if found is not None and max(map(len, [found[0], *found[1]])) <= 2 * longest:
+            factor, *texts = map(str if latex else printable, [found[0], *found[1]])
+            m = block.shape[1]
+            return factor, [texts[i : i + m] for i in range(0, len(texts), m)]
+    return "", shown_cells(block, write, most, dots)
+
+
+def factored_latex(
+    block: Block,
+    write: Callable[[Field, Element], str] = exact_latex,
+    most: tuple[int | None, int | None] = (None, None),
+) -> str:
+    """A bracketed matrix, after any common factor."""
+    factor, cells = factored_cells(block, write, most, latex=True)
+    return f"{factor} {latex_matrix(cells)}".lstrip()
+
+
 def aligned(cells: Sequence[Sequence[str]], left: int = 0) -> list[str]:
     """Lines with the columns lined up: the first `left` to the left, the others to the right."""
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
@@ -123,20 +159,26 @@ def latex_matrix(cells: Sequence[Sequence[str]]) -> str:
 def preview_number(field: Field, a: Element) -> str:
     """`number_text`, cut short if it is long and has no decimal form."""
     text = number_text(field, a)
-    return text if len(text) <= 200 else f"{text[:100]}…({len(text):,} characters)"
+    return text if len(text) <= _LONGEST_TEXT else f"{text[:100]}…({len(text):,} characters)"
 
 
 def preview_text(block: Block) -> list[str]:
-    """The bracketed rows of a block, cut to a screenful."""
-    return [f"[{line}]" for line in aligned(shown_cells(block, preview_number, (20, 8)))]
+    """The bracketed rows of a block, cut to a screenful, below any common factor."""
+    factor, cells = factored_cells(block, preview_number, (20, 8))
+    return [f"{factor} *"] * bool(factor) + [f"[{line}]" for line in aligned(cells)]
 
 
 def preview_number_latex(field: Field, a: Element) -> str:
     latex = number_latex(field, a)
-    return latex if len(latex) <= 1000 else rf"\text{{({len(field.format(a)):,} characters)}}"
+    return (
+        latex
+        if len(latex) <= _LONGEST_LATEX
+        else rf"\text{{({len(field.format(a)):,} characters)}}"
+    )
 
 
-def preview_latex(block: Block, most: tuple[int, int] = (12, 10)) -> str:
-    """A block in LaTeX, cut to a slide."""
-    dots = r"\vdots", r"\cdots", r"\ddots"
-    return latex_matrix(shown_cells(block, preview_number_latex, most, dots))
+def preview_latex(block: Block, most: tuple[int, int] = (12, 10), factor: bool = True) -> str:
+    """A block in LaTeX, cut to a slide. Without `factor`, nothing stands before its bracket."""
+    if factor:
+        return factored_latex(block, preview_number_latex, most)
+    return latex_matrix(shown_cells(block, preview_number_latex, most, _LATEX_DOTS))

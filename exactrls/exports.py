@@ -71,7 +71,7 @@ class Exported:
 
     def to_latex(self) -> str:
         """Every entry, exactly, for LaTeX's math mode."""
-        return display.latex_matrix(display.shown_cells(self._block, display.exact_latex))
+        return display.factored_latex(self._block)
 
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {display.preview_latex(self._block)}$"

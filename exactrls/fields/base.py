@@ -51,6 +51,16 @@ class Field(ABC):
         """Exact text that `convert` reads back. Equal elements give equal text."""
         return str(a)
 
+    def to_text(self, a: Element) -> str:
+        """Exact text for a person, which `convert` reads back. It may have single spaces."""
+        return self.format(a)
+
+    def factored_out(
+        self, elements: Sequence[Element], latex: bool = False
+    ) -> tuple[str, list[str]] | None:
+        """A factor to write in front of a matrix, and its entries without it, or None."""
+        return None
+
     def export(self, a: Element) -> Any:
         """The element as users get it from indexing and `tolist()`."""
         return a

@@ -47,7 +47,7 @@ def _piece(piece: str | Listed | Block) -> str:
     if isinstance(piece, str):
         return _formula(piece)
     if isinstance(piece, Block):
-        return display.preview_latex(piece, (MOST_ROWS, MOST_COLUMNS))
+        return display.preview_latex(piece, (MOST_ROWS, MOST_COLUMNS), factor=False)
     return piece.written(display.preview_number_latex, r"\dots", (r"\left(", r",\ ", r"\right)"))
 
 

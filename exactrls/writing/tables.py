@@ -22,14 +22,14 @@ def matrix_text(block: Block, digits: int | None) -> list[str]:
     if 0 in block.shape:
         return [f"  (empty, {block.shape[0]}×{block.shape[1]})"]
     check_digits(block.shape, digits)
-    cells = display.shown_cells(block, partial(display.number_text, digits=digits))
-    return ["  " + line for line in display.aligned(cells)]
+    factor, cells = display.factored_cells(block, partial(display.number_text, digits=digits))
+    return ["  " + line for line in [f"{factor} *"] * bool(factor) + display.aligned(cells)]
 
 
 def matrix_latex(block: Block, digits: int | None) -> str:
     check_digits(block.shape, digits)
     write = display.exact_latex if digits is None else partial(display.number_latex, digits=digits)
-    return display.latex_matrix(display.shown_cells(block, write))
+    return display.factored_latex(block, write)
 
 
 def matrix_cells(block: Block, digits: int | None) -> list[list[str]]:

@@ -178,6 +178,14 @@ class FunctionField(Field):
     def format(self, a: Quotient) -> str:
         return self._writer.text(*self._shown(a))
 
+    def to_text(self, a: Quotient) -> str:
+        return self._writer.readable(*self._shown(a))
+
+    def factored_out(
+        self, elements: Sequence[Quotient], latex: bool = False
+    ) -> tuple[str, list[str]] | None:
+        return self._writer.factored_out(list(map(self._shown, elements)), latex)
+
     def export(self, a: Quotient) -> Any:
         expression = self.to_sympy(a)
         return expression if self.domain is None else self.domain.from_sympy(expression)

@@ -31,13 +31,30 @@ _SAYS_NOTHING_MORE = (
     "Ax = y exactly.",
 )
 _MODULUS = re.compile(r"^a is a root of (.*)\.$", re.MULTILINE)
+_FACTOR = re.compile(r"(?:x = )? *(\S.*) \*\n")
 _EMPTY = re.compile(r"\[\] \(([0-9]{1,18})×([0-9]{1,18})\)\s*")
 
 
 def evidence(source: Source) -> Evidence:
     head = source.head
     remarked = head.startswith(("[", "x = [")) and _REMARK.search(head)
+    remarked = remarked or _is_factored(head)
     return Evidence.MARK if remarked or _TITLE.match(head) or _EMPTY.match(head) else Evidence.NONE
+
+
+def _is_factored(text: str) -> bool:
+    """Whether a line with a common factor stands above rows in brackets."""
+    factor = _FACTOR.match(text)
+    return factor is not None and text[factor.end() :].lstrip().startswith("[")
+
+
+def _split_factor(text: str) -> tuple[str, str]:
+    factor = _FACTOR.match(text)
+    return (factor[1], text[factor.end() :]) if factor else ("", text)
+
+
+def _times(factor: str, cells: Cells) -> Cells:
+    return replace(cells, values=[f"({factor})*({a})" for a in cells.values]) if factor else cells
 
 
 def parse(source: Source) -> Cells:
@@ -49,19 +66,22 @@ def parse(source: Source) -> Cells:
             return Cells(label, (n, m), [])
     if title := _TITLE.match(text + "\n"):
         return _titled(source, title, text[title.end() :].lstrip("\n"))
+    factor, text = _split_factor(text)
     remark = _REMARK.search(text)
     end = remark.start() if remark else len(text)
     cells = matrix(source, nested_rows(source, text[:end].removeprefix("x = ").strip()))
     for line in filter(str.strip, text[end:].split("\n")):
         source.notes.append(f"{label}: left out {quoted(line)}")
-    return cells
+    return _times(factor, cells)
 
 
 def _titled(source: Source, title: re.Match[str], text: str) -> Cells:
     """The rows end at a blank line. The title names the field, unless it is the rationals."""
     label = source.label
     body, _, remarks = text.partition("\n\n")
-    cells = matrix(source, [re.split(" {2,}", line.strip()) for line in body.split("\n")])
+    factor, body = _split_factor(body)
+    rows = [re.split(" {2,}", line.strip()) for line in body.split("\n")]
+    cells = _times(factor, matrix(source, rows))
     size = "{}×{}".format(*cells.shape)
     if title["size"] not in (None, size):
         raise InputError(f"{label}: the title says {title['size']}, but the rows make {size}")
