@@ -118,6 +118,9 @@ def test_irrational_roots_and_angles():
         sp.Poly([1, 0, -3, 1], sp.Symbol("x"))
     )
     assert [one.rank for one in table] == [2, 1, 1, 1]
+    assert table.at(table[2].where).pinv == [[0, 0], [0, 1]]
+    assert {one.where.get(k) for one in xr.cases("k^200-1")} == {None, 1, -1}
+    assert "limit of degree 64" in xr.cases("k^100-2")[1].reason
     table = xr.cases([[3 * cos(t) - 1]])
     assert [table.at({t: v}).rank for v in (sp.acos(sp.S(1) / 3), pi, 0)] == [0, 1, 1]
     assert table[2].holds_at({t: 2 * pi - sp.acos(sp.S(1) / 3)})

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from html import escape
+from textwrap import wrap
 from typing import TYPE_CHECKING, Any
 
 from exactrls import display
@@ -82,15 +83,19 @@ class Table:
         return "\n".join(line.rstrip() for line in [*lines, "", *self._remarks(), *rounded])
 
     def latex(self) -> str:
+        def stacked(lines: list[str]) -> str:
+            body = r" \\{} ".join(lines)
+            return rf"\begin{{array}}{{@{{}}l@{{}}}}{body}\end{{array}}" if lines[1:] else body
+
         def words(text: str) -> str:
-            return rf"\text{{{escape_latex(text)}}}" if text else ""
+            return stacked([rf"\text{{{escape_latex(line)}}}" for line in wrap(text, 14)])
 
         def where(case: Case) -> str:
-            stacked = r" \\ ".join("{}" + relation for relation in _latex_relations(case))
-            return rf"\begin{{array}}{{l}}{stacked}\end{{array}}" if stacked else words("always")
+            return stacked(_latex_relations(case)) or words("always")
 
         rows = self._rows(words, where, _latex_matrix)
-        lines = [" & ".join(row) + r" \\ \hline" for row in rows]
+        rule = r" \\ \noalign{\smallskip}\hline\noalign{\smallskip}"
+        lines = [" & ".join(row) + rule for row in rows]
         return "\n".join([rf"\begin{{array}}{{{'l' * len(rows[0])}}}", *lines, r"\end{array}"])
 
     def markdown(self) -> str:

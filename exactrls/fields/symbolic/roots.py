@@ -30,6 +30,11 @@ def _roots(polynomial: fmpz_poly) -> list[tuple[acb, int]]:
     return cast("list[tuple[acb, int]]", polynomial.complex_roots())
 
 
+def has_real_root(polynomial: fmpz_poly) -> bool:
+    with working_precision(64):
+        return any(ball.imag.is_zero() for ball, _ in _roots(polynomial))
+
+
 def check_root(polynomial: fmpz_poly, index: int) -> None:
     """Refuse a root that would take too long to isolate."""
     _check_root(tuple(polynomial.coeffs()), index)

@@ -9,9 +9,10 @@ import sympy
 from flint import fmpz_poly
 from sympy.polys.polyerrors import BasePolynomialError
 
+from exactrls.errors import InputError
 from exactrls.fields.symbolic.expressions import Expr
-from exactrls.fields.symbolic.roots import check_root
-from exactrls.limits import MAX_FIELD_DEGREE
+from exactrls.fields.symbolic.roots import check_root, has_real_root
+from exactrls.limits import MAX_FACTORED_DEGREE, MAX_FIELD_DEGREE
 from exactrls.solvers.splitting.factors import (
     factors,
     is_real,
@@ -53,7 +54,9 @@ def polynomial_roots(terms: Sequence[Expr], real: bool) -> list[Expr] | None:
         if (side := sign(discriminant)) is not None:
             signs = [0] if side == 0 else [] if real and side < 0 else [-1, 1]
             return [normal((s * sympy.sqrt(discriminant) - b) / (2 * a)) for s in signs]
-    if len(terms) > MAX_FIELD_DEGREE + 1 or not all(a.is_algebraic for a in terms):
+    if len(terms) > MAX_FACTORED_DEGREE + 1:
+        raise InputError(f"an equation is past the limit of degree {MAX_FACTORED_DEGREE}")
+    if not all(a.is_algebraic for a in terms):
         return None
     polynomial = sympy.Poly(terms, _X, extension=True)
     if polynomial.domain.is_ZZ or polynomial.domain.is_QQ:
@@ -71,8 +74,10 @@ def _rational_roots(polynomial: Expr, real: bool) -> list[Expr] | None:
     found: list[Expr] = []
     for factor, _ in whole.factor()[1]:
         terms = [sympy.Integer(int(c)) for c in reversed(factor.coeffs())]
+        if real and not has_real_root(factor):
+            continue
         if factor.degree() > MAX_FIELD_DEGREE:
-            return None
+            raise InputError(f"a root is past the limit of degree {MAX_FIELD_DEGREE}")
         if factor.degree() <= 2:
             found += polynomial_roots(terms, real) or []
             continue
