@@ -32,13 +32,25 @@ def test_conditions_of_a_model(keep_rows):
     model = xr.RecursiveLeastSquares(2, field="symbolic", keep_rows=keep_rows)
     model.extend([[2 - k, 1], [1, 2 - k], [0, 0]], [0, 0, k - 5])
     assert model.conditions == (k - 3, k - 1)
+    assert "Valid where k - 3 ≠ 0, k - 1 ≠ 0." in repr(model)
+    with pytest.raises(xr.InputError):
+        model.x.subs({k: 1})
     assert model.solution().consistent_where == (k - 5,)
+
+
+@pytest.mark.xfail(reason="the tangent of the half angle has a false pole at π")
+def test_conditions_of_angles_are_exact():
+    assert xr.pinv([[1 + cos]]).conditions == (cos + 1,)
+    X = xr.pinv([[sin, 1 - cos], [1, 1]])
+    assert [holds(X.conditions, {t: j * sp.pi / 2}) for j in range(4)] == [False, False, True, True]
+    assert X.to_sympy().subs(t, sp.pi) == sp.Matrix([[-1, 2], [1, 0]]) / 2
 
 
 def test_a_null_space_has_no_denominators():
     solution = xr.lstsq([[k, -1]], [1])
     assert (solution.nullspace.tolist(), solution.conditions) == ([[1], [k]], ())
     assert xr.lstsq([[k, 1, k + 1]], [1]).conditions == ()
+    assert xr.lstsq([[k, k + 1, k + 2]], [1]).conditions == ()
     # No one basis is orthogonal to each (a, b, c) ≠ 0, since a sphere cannot be combed.
     assert set(xr.lstsq([[a, b, c]], [1]).conditions) == {a, a**2 + b**2 + c**2}
 
@@ -50,6 +62,7 @@ def test_where_a_system_is_consistent():
     fit = xr.lstsq([[1, 1], [2, 2]], [1, k])
     assert (fit.is_consistent, fit.consistent_where) == (False, (k - 2,))
     assert xr.lstsq([[1], [1], [1]], [a, b, c]).consistent_where == (a - b, a - c)
+    assert xr.lstsq([[a], [b], [c]], [1, 1, 1]).consistent_where == (a - b, a - c, b - c)
     assert xr.lstsq([[1], [1], [1]], [0, k, k - 1]).consistent_where == (1,)
     assert xr.lstsq([[1], [1]], [0, k**2 + 1]).consistent_where == (1,)
     assert xr.lstsq([[1], [1]], [1, 2]).consistent_where == (1,)

@@ -10,7 +10,7 @@ from typing import Any
 from exactrls import checker
 from exactrls.certificates.claims import Claim
 from exactrls.certificates.rings import ring_for
-from exactrls.certificates.validity import Validity, validity
+from exactrls.certificates.validity import WITNESSES, Validity, validity
 from exactrls.display import expression_text
 from exactrls.errors import CertificateError, InputError, printable
 from exactrls.fields import Field
@@ -109,7 +109,7 @@ class _Loaded(Certificate):
 
     def _blocks(self) -> dict[str, Block]:
         field, blocks = self._field, {}
-        for name in self._matrices.keys() - {"dependence", "multipliers", "combination"}:
+        for name in self._matrices.keys() - WITNESSES:
             shape = self._matrices[name].height, self._matrices[name].width
             entries = [field(text) for row in self._document[name] for text in row]
             blocks[name] = fast_block(field, shape, entries)

@@ -9,6 +9,8 @@ from exactrls.certificates.products import product, weighted
 from exactrls.fields import Element, Field
 from exactrls.kernels import Block
 
+SEARCHED_SIZE = 6  # Past this rank or nullity, a search for fewer conditions costs too much.
+_CHOICES = 10
 _EXPANDED = 8  # Up to this size, expanding by minors beats elimination, as it never divides.
 
 
@@ -61,12 +63,12 @@ def rank_gauge(S: Block, weights: Block | None = None) -> Element:
     return (left / minor) * (determinant(product(C, C.H)) / field.conjugate(minor))
 
 
-def choices(S: Block, count: int) -> Iterator[list[int]]:
+def choices(S: Block) -> Iterator[list[int]]:
     """A few ways to choose r columns: the pivots, and then those with the shortest entries."""
     yield (pivots := list(S.pivots.columns))
     lengths = [sum(length(S.field, a) for a in column) for column in S.T.rows()]
     order = sorted((j for j in range(S.shape[1]) if lengths[j]), key=lengths.__getitem__)
-    others = (sorted(chosen) for chosen in islice(combinations(order, len(pivots)), count - 1))
+    others = (sorted(chosen) for chosen in islice(combinations(order, len(pivots)), _CHOICES))
     yield from (chosen for chosen in others if chosen != pivots)
 
 

@@ -12,6 +12,7 @@ import exactrls
 from exactrls.cli import options, results
 from exactrls.cli.options import Form
 from exactrls.cli.targets import check_targets
+from exactrls.display import expression_text
 from exactrls.errors import printable
 
 _Source = Annotated[str, Argument(help="A file that --certificate wrote.")]
@@ -38,7 +39,7 @@ def verify(
     report = {"valid": reason is None, "kind": loaded.kind, "rank": loaded.rank}
     if reason is None:
         if loaded.conditions:
-            report["conditions"] = list(map(str, loaded.conditions))
+            report["conditions"] = list(map(expression_text, loaded.conditions))
         _report(certificate, output, form, "\n".join(sentences), report)
         return
     lines = [f"no: {printable(certificate)} is false: {reason}"]

@@ -93,6 +93,10 @@ class Field(ABC):
         """A multiple of a nonzero vector with no symbol in a denominator, if the field has one."""
         return list(vector)
 
+    def whole_part(self, a: Element) -> Element:
+        """The quotient in the long division of a's numerator by its denominator, or else zero."""
+        return self.zero
+
     def notes(self) -> tuple[str, ...]:
         """What the field assumes, in sentences to show beside a result."""
         return ()

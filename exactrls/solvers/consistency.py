@@ -5,13 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from functools import reduce
+from itertools import combinations
 from typing import Any
 
 from exactrls.certificates.certificate import Certificate
 from exactrls.certificates.claims import inconsistent_claim
 from exactrls.certificates.conditions import require
+from exactrls.certificates.null_bases import null_basis
 from exactrls.certificates.products import product
-from exactrls.certificates.validity import defined, keeping_rank, null_basis, ordered
+from exactrls.certificates.ranks import proved_nullspace, proved_rank
+from exactrls.certificates.validity import defined, keeping_rank, ordered
 from exactrls.display import expression_text, preview_number
 from exactrls.errors import InconsistentSystemError, printable
 from exactrls.fields import Element, Field
@@ -21,6 +24,7 @@ from exactrls.pickling import Later
 from exactrls.solvers.inverses import pinv_of
 
 NEVER = (1,)
+_MOST_SUBSETS = 20
 
 
 def require_consistent(A: Block, y: Block, complaint: str, equation: str = "Ax = y") -> Block:
@@ -71,11 +75,31 @@ def solvable_where(A: Block, y: Block, conditions: Sequence[Any]) -> tuple[Any, 
     where = all_zero(A.field, gaps)
     if not needed or where in ((), NEVER):
         return where
-    # No one basis serves everywhere, but the rows of I − AA⁺ always span.
-    outside = A.identity(A.shape[0]) - product(A, unwrap(pinv_of(A)))
-    rows = [A.field.cleared(row) for row in outside.rows() if any(a != A.field.zero for a in row)]
-    W = A.like((len(rows), A.shape[0]), [a for row in rows for a in row])
+    X = unwrap(pinv_of(A))
+    if where == all_zero(A.field, (y - product(A, product(X, y))).entries()):
+        return where
+    if math.comb(A.shape[0], A.rank + 1) <= _MOST_SUBSETS:
+        W = _shortest_dependences(A)
+        spans = proved_rank(W) == A.shape[0] - A.rank
+        if spans and keeping_rank(W, set(conditions)) <= set(conditions):
+            return all_zero(A.field, product(W, y).entries())
+    # The rows of I − AA⁺ always span, but they are longer.
+    W = _cleared_rows(A, (A.identity(A.shape[0]) - product(A, X)).rows())
     return all_zero(A.field, product(W, y).entries())
+
+
+def _shortest_dependences(A: Block) -> Block:
+    """In rows, the w with wᵀA = 0 that use only r + 1 rows of A."""
+    n, rows = A.shape[0], []
+    for chosen in combinations(range(n), A.rank + 1):
+        rows += proved_nullspace(A.take(chosen).T).spread(chosen, n).T.rows()
+    return _cleared_rows(A, rows)
+
+
+def _cleared_rows(A: Block, rows: list[list[Element]]) -> Block:
+    field = A.field
+    kept = [field.cleared(row) for row in rows if any(a != field.zero for a in row)]
+    return A.like((len(kept), A.shape[0]), [a for row in kept for a in row])
 
 
 def all_zero(field: Field, elements: Iterable[Element]) -> tuple[Any, ...]:

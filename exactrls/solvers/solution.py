@@ -87,7 +87,8 @@ class Solution:
     @cached_property
     def residual(self) -> Any:
         """y − Ax."""
-        return wrap(self._rows("the residual").residual(self._x), self._vector)
+        residual = self._rows("the residual").residual(self._x)
+        return wrap(residual, self._vector, lambda: self.conditions)
 
     @cached_property
     def is_consistent(self) -> bool:
@@ -223,7 +224,7 @@ def proved_covariances(solution: Solution, unscaled: Callable[[], Block]) -> tup
         P = basis.identity(basis.shape[1]) - product(unwrap(pinv_of(basis)), basis)
         inherited = product(product(P, spread), P)
         matrices = [matrix + inherited for matrix in matrices]
-    return tuple(map(wrap, matrices))
+    return tuple(wrap(matrix, conditions=lambda: solution.conditions) for matrix in matrices)
 
 
 def checked_sentences(solution: Solution, exact: list[str], *, rank: bool = True) -> list[str]:

@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any, Self
 
 from exactrls.certificates.problem import Normal, Problem, Rows
+from exactrls.display import validity
 from exactrls.errors import InputError, NoPseudoinverseError
 from exactrls.fields import Field
 from exactrls.fields.lookup import allows_symbols
@@ -234,7 +235,8 @@ class RecursiveLeastSquares(Shared):
     @property
     def x(self) -> Vector:
         """The live solution. Raises NoPseudoinverseError while a finite field has none."""
-        return Vector._of(self._now.state.x)
+        now = self._now
+        return wrap(now.state.x, True, lambda: _solution(now).conditions)
 
     @property
     def conditions(self) -> tuple[Any, ...]:
@@ -337,7 +339,8 @@ class RecursiveLeastSquares(Shared):
         except NoPseudoinverseError:
             x = "no pseudoinverse"
         sizes = f"{counted(self.n_rows, 'row')}, rank {self.rank} of {self.n_columns}"
-        return f"<RecursiveLeastSquares over {self.field.name}: {sizes}, {x}>"
+        valid = [validity(conditions)] if (conditions := self.conditions) else []
+        return "\n".join([f"<RecursiveLeastSquares over {self.field.name}: {sizes}, {x}>", *valid])
 
 
 def _solution(now: Snapshot) -> Solution:

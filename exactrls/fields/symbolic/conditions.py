@@ -19,7 +19,7 @@ _Functions = Any  # A FunctionField, whose module imports this one.
 
 def conditions(field: _Functions, elements: Sequence[Quotient]) -> tuple[Expr, ...]:
     """The factors of the denominators, as they are shown, that can be zero."""
-    return _factors(field, (field._shown(a)[1] for a in elements if not a.denominator.is_one()))
+    return _factors(field, (field._shown(a)[1] for a in elements))
 
 
 def zeros(field: _Functions, a: Quotient) -> tuple[Expr, ...]:
@@ -40,7 +40,7 @@ def cleared(field: _Functions, vector: Sequence[Quotient]) -> list[Quotient]:
 
 def _factors(field: _Functions, polynomials: Iterable[Polynomial]) -> tuple[Expr, ...]:
     factors: dict[str, Polynomial] = {}
-    for p in {str(p): p for p in polynomials}.values():
+    for p in {str(p): p for p in polynomials if not p.is_constant()}.values():
         factors |= {str(q): q for q in (q * field._whole_scale(q) for q in _split(field, p))}
     found, is_real = set(map(field._expression, factors.values())), partial(_is_real, field)
     kept = (factor for factor in found if not never_zero(factor, is_real))

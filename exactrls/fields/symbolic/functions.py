@@ -212,6 +212,9 @@ class FunctionField(Field):
     def cleared(self, vector: Sequence[Quotient]) -> list[Quotient]:
         return cleared(self, vector)
 
+    def whole_part(self, a: Quotient) -> Quotient:
+        return Quotient(a.numerator // a.denominator, self.ring.one, self.ring)
+
     def notes(self) -> tuple[str, ...]:
         names = [printable(t.name) for t in self._symbols if not t.is_real]
         verb = "is" if len(names) == 1 else "are"
