@@ -9,7 +9,7 @@ import sympy as sp
 
 import exactrls as xr
 from exactrls.fields.symbolic.nonzero import never_zero
-from tests.helpers import run
+from tests.helpers import DATA, run
 
 a, b, c, k, t = sp.symbols("a b c k t")
 p = sp.Symbol("p", positive=True)
@@ -107,6 +107,11 @@ def test_the_commands_say_where(tmp_path):
     path = str(tmp_path / "c.json")
     run("lstsq", "k 1 1; 1 k 1; 1 1 k", "1 1 1", "--field", "symbolic", "--certificate", path)
     assert "Valid where k - 1 ≠ 0, k + 2 ≠ 0." in run("verify", path).stdout
+
+
+def test_a_file_of_the_first_release_gets_the_condition_that_it_missed():
+    found = json.loads(run("verify", DATA / "rank-drops-46e31f6.json", "--format", "json").stdout)
+    assert (found["valid"], found["conditions"]) == (True, ["k - 1", "k + 2"])
 
 
 # Random problems at special points

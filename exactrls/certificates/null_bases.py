@@ -48,9 +48,10 @@ def null_basis(S: Block, known: set[Any]) -> Basis:
 
 
 def _other_bases(S: Block, known: set[Any]) -> Iterator[Basis | None]:
-    for columns in list(choices(S))[1:]:
+    is_small = S.shape[1] - S.rank <= SEARCHED_SIZE
+    for columns in list(choices(S))[1 : None if is_small else 2]:
         yield _on_pivots(S, columns, known)
-    if S.shape[1] - S.rank <= SEARCHED_SIZE:
+    if is_small:
         yield _by_euclid(S, known)
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sympy
 from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
@@ -208,7 +208,8 @@ class _Prover:
         low, high, _ = self.ranges[j]
         coefficients = {int(powers[j]): c for powers, c in p.terms()}
         f = fmpq_poly([coefficients.get(k, 0) for k in range(max(coefficients) + 1)])
-        for root, _ in f.numer().complex_roots():
+        roots: list[Any] = f.numer().complex_roots()  # Balls, each with its multiplicity.
+        for root, _ in roots:
             below = isinstance(low, Fraction) and root.real < _fmpq(low)
             above = isinstance(high, Fraction) and root.real > _fmpq(high)
             if root.imag.contains(0) and not below and not above:
