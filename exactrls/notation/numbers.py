@@ -13,7 +13,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from flint import fmpq, fmpz
+from flint import fmpq, fmpq_poly, fmpz
 
 from exactrls.errors import InputError, quoted
 from exactrls.limits import MAX_EXPONENT
@@ -84,7 +84,8 @@ def lowest_terms(numerators: list[fmpz], denominator: fmpz) -> list[tuple[fmpz, 
 
 def whole_scale(values: list[fmpq]) -> fmpq:
     """The positive factor that makes some rationals, not all zero, coprime integers."""
-    return fmpq(math.lcm(*(int(a.q) for a in values)), math.gcd(*(int(a.p) for a in values)))
+    together = fmpq_poly(values)
+    return fmpq(together.denom(), together.numer().content())
 
 
 def parse_integer(digits: str) -> int:

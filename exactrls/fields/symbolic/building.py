@@ -1,15 +1,18 @@
 """SymPy sums and products, built as SymPy would build them but without its simplifying.
 
 That is sound for different powers of symbols, sines and cosines, which SymPy would leave as they
-are. It is some twenty times as fast. The parts are put in SymPy's order, so `==` still works.
+are. The parts are put in SymPy's order, so `==` still works.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import cmp_to_key
+from itertools import starmap
+from typing import Any
 
 import sympy
+from flint import fmpq
 
 from exactrls.fields.symbolic.expressions import Expr
 
@@ -34,32 +37,33 @@ def inert_product(number: Expr, factors: Sequence[Expr]) -> Expr:
 class Sums:
     """Builds sums whose terms share their factors, and so remembers the order of those."""
 
-    def __init__(self) -> None:
-        self._ranks: dict[Expr, int] = {}
+    def __init__(self, factor: Callable[[Any], Expr]) -> None:
+        self._factor = factor
+        self._order: tuple[dict[Hashable, int], list[Expr]] = {}, []
 
-    def build(self, terms: Sequence[tuple[Expr, Sequence[Expr]]]) -> Expr:
-        """The sum of numbers times factors. No two terms have the same factors."""
-        parts = {part for number, factors in terms for part in (number, *factors)}
-        if not parts <= self._ranks.keys():
-            known = list(self._ranks) if len(self._ranks) <= 200 else []
-            ordered = sorted([*known, *parts.difference(known)], key=_ORDER)
-            self._ranks = {part: k for k, part in enumerate(ordered)}
-        rank = self._ranks.__getitem__
-        constant, singles, products = [], [], []
-        for number, factors in terms:
-            arguments = sorted(factors, key=rank)
-            if not arguments:
-                constant.append(number)
-            elif number is not sympy.S.One:
-                products.append([number, *arguments])
-            elif len(arguments) > 1:
-                products.append(arguments)
+    def build(self, terms: Sequence[tuple[fmpq, Sequence[Hashable]]]) -> Expr:
+        """The sum of numbers times factors, given by name. No two terms have the same factors."""
+        ranks, parts = self._order
+        names = {name for _, factors in terms for name in factors}
+        if not names <= ranks.keys():
+            built = {name: self._factor(name) for name in names.union(list(ranks)[:200])}
+            ordered = sorted(built, key=lambda name: _ORDER(built[name]))
+            ranks, parts = {name: k for k, name in enumerate(ordered)}, [built[x] for x in ordered]
+            self._order = ranks, parts
+        # SymPy orders products by their length and then part by part. A number is the least part.
+        numbers = {(int(c.p), int(c.q)) for c, _ in terms}
+        rationals = sorted(starmap(sympy.Rational.from_coprime_ints, numbers), key=_ORDER)
+        places = {(r.p, r.q): k - len(rationals) for k, r in enumerate(rationals)}
+        parts, constant, singles, products = parts + rationals, [], [], []
+        for c, factors in terms:
+            key = sorted([ranks[name] for name in factors])
+            if c != 1 or not key:
+                key.insert(0, places[int(c.p), int(c.q)])
+            if len(key) > 1:
+                products.append((len(key), key))
             else:
-                singles += arguments
-        products.sort(key=lambda arguments: (len(arguments), *map(rank, arguments)))
-        built = [sympy.Mul._from_args(arguments, True) for arguments in products]
-        singles = sorted(singles + built[:1], key=_ORDER)  # SymPy orders by the class first.
-        if built:
-            place = singles.index(built[0])
-            singles[place : place + 1] = built
-        return sympy.Add._from_args(constant + singles, True)
+                (singles if factors else constant).append(parts[key[0]])
+        made = [sympy.Mul._from_args([parts[k] for k in key], True) for _, key in sorted(products)]
+        ordered = sorted(singles + made[:1], key=_ORDER)  # SymPy orders by the class first.
+        rest = [x for part in ordered for x in (made if part.is_Mul else [part])]
+        return sympy.Add._from_args(constant + rest, True)

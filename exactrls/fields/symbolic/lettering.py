@@ -44,7 +44,7 @@ class Labels:
         }
         self._keys = {wave: key for key, wave in self.waves.items()}
         self._expressions: dict[tuple[Key, int], Expr] = {}
-        self.sums = building.Sums()
+        self.sums = building.Sums(self.expression)
 
     def key_of(self, wave: Wave) -> Key:
         return self._keys.get(wave, wave)

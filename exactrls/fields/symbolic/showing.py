@@ -9,7 +9,7 @@ from __future__ import annotations
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
-from itertools import compress
+from itertools import combinations
 from typing import NamedTuple
 
 import sympy
@@ -32,7 +32,9 @@ Sum = tuple[tuple[fmpq, Expr, Powers], ...]
 
 Product = list[tuple[Sum, int]]
 
-_FACTORED_ABOVE, _FACTORED_BELOW, _REWRITTEN = 40, 600, 600  # The most terms for each.
+# The most terms in a numerator that we factor for the eye, in one that we factor for SymPy, and in
+# a polynomial that we factor as a denominator or search for sums of angles.
+_FOR_THE_EYE, _FOR_SYMPY, _REWRITTEN = 40, 8, 600
 
 
 class Shape(NamedTuple):
@@ -109,29 +111,33 @@ class Writer:
             product.append((_scaled(terms, scale), k))
         return number, product
 
-    def _factored(self, p: Polynomial, always: bool) -> tuple[fmpq, Product]:
+    def _factored(self, p: Polynomial, most_terms: int, always: bool) -> tuple[fmpq, Product]:
         """p in factors: always, or only if that is shorter."""
         if p.is_constant():
             return p.leading_coefficient(), []
         p = self._fewest_squares(p)
-        factors = factoring.factors(p, _FACTORED_BELOW if always else _FACTORED_ABOVE)
+        factors = factoring.factors(p, most_terms)
         found = self._product(p, factors)
         is_whole = len(factors) == 1 and factors[0][1] == 1
-        if is_whole or len(p) > _FACTORED_ABOVE or (always and not self._labels.waves):
+        if (
+            is_whole
+            or len(p) > min(most_terms, _FOR_THE_EYE)
+            or (always and not self._labels.waves)
+        ):
             return found
         whole = self._product(p, [(p, 1)])
         if always:  # cos 2t is cos² t − sin² t, which has factors.
             return whole if len(whole[1][0][0]) == 1 else found
         return min(whole, found, key=lambda form: _length(form[1]))
 
-    def _shape(self, top: Polynomial, bottom: Polynomial) -> Shape:
+    def _shape(self, top: Polynomial, bottom: Polynomial, most_terms: int = _FOR_THE_EYE) -> Shape:
         if top.is_zero():
             return Shape(fmpq(0), [], [])
         known = next((form for p, form in self._recent if p == bottom), None)
         if known is None:  # The entries of a matrix share a few denominators.
-            known = self._factored(bottom, True)
+            known = self._factored(bottom, _REWRITTEN, True)
             self._recent = [(bottom, known), *self._recent[:15]]
-        (number, above), (divisor, below) = self._factored(top, False), known
+        (number, above), (divisor, below) = self._factored(top, most_terms, False), known
         number /= divisor
         for place, (terms, k) in enumerate(above):
             if number < 0 and k % 2 and 2 * sum(c < 0 for c, _, _ in terms) >= len(terms):
@@ -224,10 +230,9 @@ class Writer:
         labels = self._labels
         used = {key for _, _, powers in terms for key, _ in powers}
         if all(map(labels.is_inert, used)) and all(name is sympy.S.One for _, name, _ in terms):
-            parts = [(_number(c), list(map(labels.expression, ks))) for c, _, ks in terms]
-            return labels.sums.build(parts), True
+            return labels.sums.build([(c, powers) for c, _, powers in terms]), True
         products = (
-            sympy.Mul(_number(c), name, *map(labels.expression, powers))
+            sympy.Mul(sympy_rational(c), name, *map(labels.expression, powers))
             for c, name, powers in terms
         )
         return sympy.Add(*products), False
@@ -239,14 +244,14 @@ class Writer:
     def expression(self, top: Polynomial, bottom: Polynomial) -> Expr:
         if bottom.is_constant():
             return self.expanded(top / bottom)
-        number, above, below = self._shape(top, bottom)
+        number, above, below = self._shape(top, bottom, _FOR_SYMPY)
         built = [(*self._sum_expression(terms), k) for terms, k in above]
         built += [(*self._denominator(terms), -k) for terms, k in below]
-        bases = {base for base, inert, _ in built if inert and not (base.is_Mul or base.is_Pow)}
-        if len(bases) == len(built):
+        bases = [base for base, inert, _ in built if inert and not (base.is_Mul or base.is_Pow)]
+        if len(bases) == len(built) and all(a != b for a, b in combinations(bases, 2)):
             powers = [building.inert_power(base, k) for base, _, k in built]
-            return building.inert_product(_number(number), powers)
-        return sympy.Mul(_number(number), *(base**k for base, _, k in built))
+            return building.inert_product(sympy_rational(number), powers)
+        return sympy.Mul(sympy_rational(number), *(base**k for base, _, k in built))
 
     def _denominator(self, terms: Sum) -> tuple[Expr, bool]:
         known = next((built for seen, built in self._built if seen is terms), None)
@@ -256,12 +261,8 @@ class Writer:
         return known
 
 
-def _number(c: fmpq) -> Expr:
-    return sympy.Integer(int(c.p)) if c.q == 1 else sympy_rational(c)
-
-
 def _powers(exponents: Sequence[int]) -> Powers:
-    return tuple(compress(enumerate(map(int, exponents)), exponents))
+    return tuple([(i, int(k)) for i, k in enumerate(exponents) if k])
 
 
 def _scaled(terms: Sum, scale: fmpq) -> Sum:
