@@ -54,7 +54,9 @@ class Sums:
         numbers = {(int(c.p), int(c.q)) for c, _ in terms}
         rationals = sorted(starmap(sympy.Rational.from_coprime_ints, numbers), key=_ORDER)
         places = {(r.p, r.q): k - len(rationals) for k, r in enumerate(rationals)}
-        parts, constant, singles, products = parts + rationals, [], [], []
+        parts, products = parts + rationals, []
+        constant: list[Expr] = []
+        singles: list[Expr] = []
         for c, factors in terms:
             key = sorted([ranks[name] for name in factors])
             if c != 1 or not key:
@@ -64,6 +66,6 @@ class Sums:
             else:
                 (singles if factors else constant).append(parts[key[0]])
         made = [sympy.Mul._from_args([parts[k] for k in key], True) for _, key in sorted(products)]
-        ordered = sorted(singles + made[:1], key=_ORDER)  # SymPy orders by the class first.
-        rest = [x for part in ordered for x in (made if part.is_Mul else [part])]
+        classes = sorted(singles + made[:1], key=_ORDER)  # SymPy orders by the class first.
+        rest = [x for part in classes for x in (made if part.is_Mul else [part])]
         return sympy.Add._from_args(constant + rest, True)

@@ -177,7 +177,7 @@ class Writer:
         parts = side(number.q, below)
         if parts == ["1"]:
             return first
-        is_one = len(parts) == 1 and all(len(terms) > 1 or _is_atom(terms) for terms, _ in below)
+        is_one = len(parts) == 1 and all(len(x) > 1 or _is_power(x) for x, _ in below)
         return f"{first}/{parts[0]}" if is_one else f"{first}/({'*'.join(parts)})"
 
     def latex(self, top: Polynomial, bottom: Polynomial) -> str:
@@ -269,9 +269,14 @@ def _scaled(terms: Sum, scale: fmpq) -> Sum:
     return terms if scale == 1 else tuple((c * scale, name, ks) for c, name, ks in terms)
 
 
+def _is_power(terms: Sum) -> bool:
+    """Whether a sum is a power of one label."""
+    return len(terms) == 1 and terms[0][1] == 1 and len(terms[0][2]) == 1
+
+
 def _is_atom(terms: Sum) -> bool:
     """Whether a sum is one label, which needs no brackets."""
-    return len(terms) == 1 and terms[0][1] == 1 and [k for _, k in terms[0][2]] == [1]
+    return _is_power(terms) and terms[0][2][0][1] == 1
 
 
 def _length(product: Product) -> int:

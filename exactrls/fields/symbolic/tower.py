@@ -245,7 +245,7 @@ class Tower:
             if other.func is sympy.exp:
                 x = (x + self.power(x, radicals.turn_of(other).q - 1)) / 2
             value = sign * self.compose(fmpq_poly(fmpz_poly.chebyshev_t(m)), x)
-            if value != 1 and value != -1:  # There the equation has double roots.
+            if not (value.is_one() or (-value).is_one()):  # There the equation has double roots.
                 first, *others, top = fmpz_poly.chebyshev_t(e).coeffs()
                 yield [(first - value) / top, *(fmpq_poly([c]) / top for c in others)]
                 below = e

@@ -38,8 +38,8 @@ _EMPTY = re.compile(r"\[\] \(([0-9]{1,18})×([0-9]{1,18})\)\s*")
 def evidence(source: Source) -> Evidence:
     head = source.head
     remarked = head.startswith(("[", "x = [")) and _REMARK.search(head)
-    remarked = remarked or _is_factored(head)
-    return Evidence.MARK if remarked or _TITLE.match(head) or _EMPTY.match(head) else Evidence.NONE
+    is_ours = remarked or _is_factored(head) or _TITLE.match(head) or _EMPTY.match(head)
+    return Evidence.MARK if is_ours else Evidence.NONE
 
 
 def _is_factored(text: str) -> bool:
