@@ -613,6 +613,8 @@ def check_field_keys(field: Json) -> None:
         expect(field["type"] in RATIONAL_TYPES, 'unknown "type" in "field"')
     if field["kind"] in FIELD_KEYS:
         types = {key: type(value) for key, value in field.items() if key != "kind"}
+        if field["kind"] == "functions" and types.get("atoms") is list:  # It may be left out.
+            del types["atoms"]
         known = types == FIELD_KEYS[field["kind"]]
         expect(known, 'a key in "field" is missing, unknown or of the wrong type')
 

@@ -86,6 +86,9 @@ MAX_POLYNOMIAL_BITS = 1 << 24
 MAX_MULTIPLE, MAX_ANGLE_TERMS = 500, 2500
 """The multiple k of an angle, powers included, and the product of 2k + 1 over a sum of angles."""
 
+MAX_DERIVATIVE = 16
+"""The order of a derivative in an entry."""
+
 MAX_FACTORED_DEGREE = 256
 """The degrees of a denominator, added up, past which a condition is not split into factors."""
 

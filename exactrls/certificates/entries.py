@@ -9,6 +9,7 @@ from exactrls.errors import InputError, quoted
 from exactrls.fields import Field
 from exactrls.fields.base import Element
 from exactrls.fields.symbolic.expressions import Expr, _Builder
+from exactrls.fields.symbolic.labels import names_among
 
 
 class StrictReader(_Builder):
@@ -17,9 +18,11 @@ class StrictReader(_Builder):
     def __init__(self, field: Field) -> None:
         for declared in field.describe().get("symbols", []):
             for fact, value in declared.items():
-                if fact != "name" and not (fact in _assume_defined and type(value) is bool):
+                if fact not in ("name", "role", "shape") and not (
+                    fact in _assume_defined and type(value) is bool
+                ):
                     raise InputError(f'the key {quoted(fact)} in "field" is no known assumption')
-        super().__init__({g.name: g for g in field.generators() or () if g.is_Symbol})
+        super().__init__(names_among(field.generators() or ()))
         self._field = field
 
     def power(self, base: Expr, exponent: Fraction) -> Expr:

@@ -96,7 +96,7 @@ def _on_polynomials(A: Any, B: Any, C: Any) -> bool:
     shared = below.gcd(C.denominator)
     up, down = C.denominator / shared, below / shared
     pairs = zip(_times(A.numerators, _times(B.numerators, v)), _times(C.numerators, v), strict=True)
-    return all(normal(left) * up == normal(right) * down for left, right in pairs)
+    return all(not normal(normal(left) * up - normal(right) * down) for left, right in pairs)
 
 
 def _on_residues(A: Any, B: Any, C: Any) -> bool:

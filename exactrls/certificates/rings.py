@@ -18,12 +18,17 @@ def ring_for(field: Field, document: Json) -> checker.Ring:
     if field.kind == "algebraic":
         return _Algebraic(field)
     if field.kind == "functions":
-        return _Polynomials(field)
+        return (_Polynomials if _is_free(field) else _Related)(field)
     if field.kind != "custom":
         with suppress(checker.NotCovered):
             checker.check_lengths(document)
             return _own_ring(field)
     return _Elements(FMPQ if field.kind == "rational" else field)
+
+
+def _is_free(field: Any) -> bool:
+    """Whether the field's variables are real and independent."""
+    return not field.ring.relations and field.ring.images is None and field.ring.witness is None
 
 
 @lru_cache(8)  # Proving that a large finite field is one takes seconds.
@@ -135,3 +140,84 @@ class _Polynomials(_Algebraic):
         # but not for a pivot, whose argument passes to a limit.
         weight = self.field.ring.quotient(*map(self.in_flint, entry))
         return bool(self.field.to_sympy(weight).is_nonnegative) or self.nonnegative(entry)
+
+
+class _Residue:
+    """One of SymPy's polynomials. Only `==` knows the relations, so that divisions stay exact."""
+
+    def __init__(self, p: Any, ring: "_Related") -> None:
+        self.p, self.ring = p, ring
+
+    def __add__(self, other: Any) -> "_Residue":
+        return _Residue(self.p + _bare(other), self.ring)
+
+    def __mul__(self, other: Any) -> "_Residue":
+        return _Residue(self.p * _bare(other), self.ring)
+
+    __rmul__ = __mul__
+
+    def __neg__(self) -> "_Residue":
+        return _Residue(-self.p, self.ring)
+
+    def __eq__(self, other: object) -> bool:
+        return self.ring.vanishes(self.p - _bare(other))
+
+
+def _bare(a: Any) -> Any:
+    return a.p if isinstance(a, _Residue) else a
+
+
+class _Related(_Polynomials):
+    """The same for variables that have relations or are not real. Denominators are made real."""
+
+    def __init__(self, field: Any) -> None:
+        super().__init__(field)
+        self.free, converted = _Polynomials(field), field.in_sympy_ring
+        self.zero, self.one = _Residue(self.zero, self), _Residue(self.one, self)
+        self.rules = [(converted(r.lead).LM, converted(r.value)) for r in field.ring.relations]
+        self.images = list(map(converted, (field.ring.images or [])[1:]))
+
+    def normal(self, p: Any) -> Any:
+        for lead, value in reversed(self.rules):
+            parts: dict[int, dict[tuple[int, ...], Any]] = {}
+            for powers, c in p.items():
+                n = min(k // step for k, step in zip(powers, lead, strict=True) if step)
+                rest = tuple(k - n * step for k, step in zip(powers, lead, strict=True))
+                parts.setdefault(n, {})[rest] = c
+            p = p.ring.zero
+            for n in range(max(parts, default=0), -1, -1):
+                p = p * value + p.ring.from_dict(parts.get(n, {}))
+        return p
+
+    def vanishes(self, p: Any) -> bool:
+        if not (p := self.normal(p)):
+            return True
+        try:
+            return not self.field.ring.is_nonzero(self.free.in_flint(p), anywhere=True)
+        except InputError as error:
+            raise checker.NotCovered(str(error)) from None
+
+    def mirrored(self, p: Any) -> Any:
+        p = self.free.conjugate(p)
+        return p.compose(list(zip(p.ring.gens, self.images, strict=True))) if self.images else p
+
+    def parse(self, text: str) -> Entry:
+        top, bottom = self.free.parse(text)
+        if self.images and bottom != 1 and (image := self.mirrored(bottom)) != bottom:
+            top, bottom = top * image, bottom * image
+        return _Residue(top, self), bottom
+
+    def in_flint(self, a: Numerator) -> Any:
+        return self.free.in_flint(self.normal(self.free.one * _bare(a)))
+
+    def common(self, denominators: set[Any]) -> tuple[Any, dict[Any, Any]]:
+        common, factors = self.free.common(denominators)
+        if self.images and (image := self.mirrored(common)) != common:
+            return common * image, {d: factor * image for d, factor in factors.items()}
+        return common, factors
+
+    def conjugate(self, a: Numerator) -> Numerator:
+        return _Residue(self.mirrored(a.p), self)
+
+    def cancel(self, a: Numerator, factor: Numerator) -> Numerator:
+        return _Residue(a.p.exquo(factor.p), self)

@@ -19,7 +19,8 @@ from flint import fmpq
 from exactrls import checker
 from exactrls.fields.symbolic.expressions import Expr, rational, sympy_rational
 from exactrls.fields.symbolic.functions import FunctionField
-from exactrls.fields.symbolic.quotients import Polynomial, by_powers
+from exactrls.fields.symbolic.quotients import Polynomial
+from exactrls.fields.symbolic.relations import Angle, by_powers, degree_in, place_of
 
 MAX_SIGN_DEGREE = 400  # Of a polynomial whose roots are needed.
 MAX_SIGN_WORK = 30_000_000  # In the estimated steps that `_Cells.spend` adds up.
@@ -35,6 +36,7 @@ def never_negative(field: FunctionField, p: Polynomial) -> bool:
     """
     symbols = [g for g in field.generators() if g.is_Symbol]
     bounds = {i: _bounds(symbol) for i, symbol in enumerate(symbols, 1)}
+    p = _in_real_variables(field, p, bounds)
     if _plainly_nonnegative(p, bounds):
         return True
     cells = _Cells(bounds)
@@ -48,6 +50,28 @@ def never_negative(field: FunctionField, p: Polynomial) -> bool:
             if field.constants.sign(replace(field.constants.one, polynomial=value)) not in (0, 1):
                 return False
     return True
+
+
+def _in_real_variables(
+    field: FunctionField, p: Polynomial, bounds: dict[int, Bounds]
+) -> Polynomial:
+    """A polynomial in free, real variables that is negative somewhere if p is.
+
+    Adds what is known of the ranges of the atoms to `bounds`.
+    """
+    ring = field.ring
+    p = ring.reduce(p)
+    for i, (meaning, _, _) in enumerate(field._labels, 1):
+        if i not in bounds:
+            bounds[i] = (0, None) if meaning.func is sympy.exp else _bounds(meaning)
+    for angle in ring.relations:
+        if isinstance(angle, Angle):
+            [p] = angle.lifted([p], even=angle.sign < 0) if p else [p]
+            bounds[place_of(angle.sin)] = (None, None)
+    for x, image in zip(ring.variables, (ring.images or [])[1:], strict=False):
+        if image != x and degree_in(x, [p]) > 0:
+            raise checker.NotCovered("the sign of an expression in complex symbols is not decided")
+    return p
 
 
 def _bounds(symbol: Expr) -> Bounds:

@@ -25,7 +25,9 @@ def independent(ring: Polynomials, rows: Sequence[Row]) -> tuple[list[int], list
             kept.append(i)
             if len(kept) == m:
                 break
-    return kept, min([j for j in range(m) if bits >> j & 1] for bits in minors)
+    columns, bits = min(([j for j in range(m) if bits >> j & 1], bits) for bits in minors)
+    ring.is_nonzero(minors[bits])  # Refuses a minor that may be zero in disguise.
+    return kept, columns
 
 
 def adjugate(ring: Polynomials, rows: Sequence[Row]) -> tuple[list[Polynomial], Polynomial]:

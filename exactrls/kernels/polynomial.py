@@ -30,7 +30,8 @@ class PolynomialBlock(Block):
     @classmethod
     def build(cls, field: Any, shape: Shape, entries: Sequence[Element]) -> Block:
         common = _lcm(field.ring.one, [a.denominator for a in entries])
-        return cls(field, shape, [a.numerator * (common / a.denominator) for a in entries], common)
+        numerators = [field.ring.related(a.numerator * (common / a.denominator)) for a in entries]
+        return cls(field, shape, numerators, common)
 
     def _with(
         self, shape: Shape, numerators: list[Polynomial], denominator: Any = None
@@ -51,7 +52,9 @@ class PolynomialBlock(Block):
 
     def _over(self, denominator: Polynomial) -> list[Polynomial]:
         factor = denominator / self.denominator
-        return self.numerators if factor.is_one() else [p * factor for p in self.numerators]
+        if factor.is_one():
+            return self.numerators
+        return [self.ring.related(p * factor) for p in self.numerators]
 
     def take(self, rows: Indices | None = None, columns: Indices | None = None) -> PolynomialBlock:
         (rows, columns), m = self._indices(rows, columns), self.shape[1]
@@ -70,7 +73,8 @@ class PolynomialBlock(Block):
         return self._with((m, n), [p for j in range(m) for p in self.numerators[j::m]])
 
     def conjugate(self) -> Block:
-        return self._with(self.shape, list(map(self.ring.conjugate, self.numerators)))
+        bottom = None if self.ring.images is None else self.ring.conjugate(self.denominator)
+        return self._with(self.shape, list(map(self.ring.conjugate, self.numerators)), bottom)
 
     def __matmul__(self, other: PolynomialBlock) -> PolynomialBlock:
         n, m, ring = self.shape[0], other.shape[1], self.ring
@@ -95,20 +99,21 @@ class PolynomialBlock(Block):
         return self._with(self.shape, numerators, self.denominator * scalar.denominator)
 
     def is_zero(self) -> bool:
-        return not any(self.numerators)
+        return self.ring.first_nonzero(self.numerators, anywhere=True) is None
 
     def equals(self, other: PolynomialBlock) -> bool:
         common = _lcm(self.denominator, [other.denominator])
-        return self._over(common) == other._over(common)
+        ours, theirs = self._over(common), other._over(common)
+        if ours == theirs or self.ring.witness is None:
+            return ours == theirs
+        differences = [p - q for p, q in zip(ours, theirs, strict=True)]
+        return self.ring.first_nonzero(differences, anywhere=True) is None
 
     def reduced(self) -> PolynomialBlock:
-        common = self.denominator
-        for p in sorted(self.numerators, key=len):
-            common = common.gcd(p)
-            if common.is_one():
-                return self
-        numerators = [p / common for p in self.numerators]
-        return self._with(self.shape, numerators, self.denominator / common)
+        if self.denominator.is_one():
+            return self
+        denominator, *numerators = self.ring.cancelled([self.denominator, *self.numerators])
+        return self._with(self.shape, numerators, denominator)
 
     def compact(self) -> Block:
         return self.reduced()
@@ -137,7 +142,7 @@ class PolynomialBlock(Block):
         right = rhs._with(rhs.shape, rhs.numerators, ring.one)
         if self._expands():
             entries, determinant = minors.adjugate(ring, self._rows())
-            if not determinant:
+            if not ring.is_nonzero(determinant):
                 raise ZeroDivisionError("singular matrix")
             x = self._with(self.shape, entries, determinant) @ right
         else:
@@ -167,22 +172,26 @@ class PolynomialBlock(Block):
     def _eliminated(
         self, rows: list[list[Polynomial]], m: int
     ) -> tuple[list[int], PolynomialBlock]:
-        """Bareiss's Gauss-Jordan elimination: each entry is a minor, so each division is exact."""
-        ring = self.ring
+        """Bareiss's Gauss-Jordan elimination: each entry is a minor, so each division is exact.
+
+        For that, the relations between the variables are used only to choose the pivots.
+        """
+        ring, reduce = self.ring, self.ring.reduce_constants
         columns: list[int] = []
         cofactor = norm = ring.one  # Dividing by the last pivot is multiplying by cofactor / norm.
         for j in range(m):
             rank = len(columns)
-            candidates = [i for i in range(rank, len(rows)) if rows[i][j]]
-            if not candidates:
+            candidates = sorted(range(rank, len(rows)), key=lambda i: len(rows[i][j]))
+            place = ring.first_nonzero([ring.related(rows[i][j]) for i in candidates])
+            if place is None:
                 continue
-            found = min(candidates, key=lambda i: len(rows[i][j]))
+            found = candidates[place]
             rows[rank], rows[found] = rows[found], rows[rank]
-            top, pivot = rows[rank], ring.reduce(rows[rank][j] * cofactor)
+            top, pivot = rows[rank], reduce(rows[rank][j] * cofactor)
             for i, row in enumerate(rows):
                 if i != rank:
-                    factor, pairs = ring.reduce(row[j] * cofactor), zip(row, top, strict=True)
-                    rows[i] = [ring.reduce(p * pivot - q * factor) / norm for p, q in pairs]
+                    factor, pairs = reduce(row[j] * cofactor), zip(row, top, strict=True)
+                    rows[i] = [reduce(p * pivot - q * factor) / norm for p, q in pairs]
             cofactor, norm = ring.rationalized(top[j])
             columns.append(j)
         numerators = [ring.reduce(p * cofactor) for row in rows[: len(columns)] for p in row]

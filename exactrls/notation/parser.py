@@ -27,15 +27,19 @@ _NO_LETTERS = VULGAR + _RAISED  # To `re`, these are word characters.
 _TOKEN = re.compile(
     rf"(?P<number>(?:[0-9]+ ?)?[{VULGAR}]|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][-+−]?[0-9]+)?)"
     rf"|(?P<name>[^\W\d{_NO_LETTERS}][^\W{_NO_LETTERS}]*)|(?P<raised>⁻?[{_RAISED}]+)"
-    r'|(?P<quoted>"(?:[^"\\]|\\.)*"?)|(?P<sign>\*\*|[-+*/^(),−·⋅×÷⁄])|(?P<root>[√∛∜])|(?P<other>\S)'
+    r'|(?P<quoted>"(?:[^"\\]|\\.)*"?)|(?P<sign>\*\*|[-+*/^(),\[\]−·⋅×÷⁄])|(?P<root>[√∛∜])|(?P<other>\S)'
 )
 # 1.234(5) gives an uncertainty, and 12 (40) a count with its share.
 _ANNOTATED = re.compile(r"(?<![\w.])[0-9.]+\s*\(\s*[0-9.]+\s*\)(?!\^|\*\*)")
+_OPENING = (("sign", "("), ("sign", "["))
 _DATE = re.compile(r"[0-9]+-[0-9]+([-/][0-9]+)*|[0-9]+/[0-9]+(/[0-9]+)+")
 
 
 class Node(NamedTuple):
-    """`kind` is number, name, quoted, sum, product, power or call. `bits` bounds its size."""
+    """`kind` is number, name, quoted, sum, product, power, raised, call, applied or element.
+
+    A power has a rational exponent, and an applied function a quoted name. `bits` bounds its size.
+    """
 
     kind: str
     value: Any
@@ -58,6 +62,15 @@ class Algebra:
 
     def call(self, function: str, arguments: list[Any]) -> Any:
         raise Meaningless(f"{quoted(function)} is unknown")
+
+    def applied(self, function: str, arguments: list[Any]) -> Any:
+        raise Meaningless(f"{quoted(function)} is unknown")
+
+    def element_at(self, array: str, indices: list[Any]) -> Any:
+        raise Meaningless(f"{quoted(array)} is unknown")
+
+    def raised(self, base: Any, exponent: Any) -> Any:
+        raise Meaningless("the exponent is not a rational number")
 
     def power(self, base: Any, exponent: Fraction) -> Any:
         if exponent.denominator != 1:
@@ -83,6 +96,12 @@ class Algebra:
                 return self.product(values)
             case "power":
                 return self.power(values[0], node.value)
+            case "raised":
+                return self.raised(*values)
+            case "applied":
+                return self.applied(node.value, values)
+            case "element":
+                return self.element_at(node.value, values)
         return self.call(node.value, values)
 
     def read(self, text: str, wanted: str) -> Any:
@@ -111,7 +130,7 @@ def names_in(text: str) -> set[str] | None:
     """The names in an expression, those of its functions included. None if it is no expression."""
 
     def names(node: Node) -> set[str]:
-        own = {node.value} if node.kind in ("name", "quoted", "call") else set()
+        own = {node.value} if isinstance(node.value, str) else set()
         return own.union(*map(names, node.children))
 
     try:
@@ -202,7 +221,7 @@ class _Parser:
             power: Any = parse_rational(self._tokens.pop()[1].translate(_LOWERED))
             node = self._raised(node, Fraction(power))
         if self._take("**", "^"):
-            node = self._raised(node, self._exponent())
+            node = self._power(node, self._signed())
         self._depth -= 1
         return _product_of([Node("number", -1), node]) if negative else node
 
@@ -212,12 +231,13 @@ class _Parser:
             raise self._refuse("could be the real root or the principal one; write -∛x or x^(1/3)")
         return self._raised(self._atom(), Fraction(1, degree))
 
-    def _exponent(self) -> Fraction:
-        node = self._signed()
+    def _power(self, base: Node, exponent: Node) -> Node:
         try:
-            return Algebra().evaluate(node)
+            return self._raised(base, Algebra().evaluate(exponent))
         except Meaningless:
-            raise self._refuse("has an exponent that is not a rational number") from None
+            self._require_small(base)
+            self._require_small(exponent)
+            return Node("raised", None, (base, exponent), base.bits + exponent.bits)
 
     def _raised(self, base: Node, exponent: Fraction) -> Node:
         bits = base.bits * abs(exponent.numerator)
@@ -250,11 +270,10 @@ class _Parser:
                 node = Node("quoted", json.loads(text))
             except ValueError:
                 raise Meaningless("a bad quoted name") from None
-        elif kind == "name" and self._take("("):
-            arguments = self._bracketed()
-            for argument in arguments:
-                self._require_small(argument)
-            node = Node("call", text, arguments, max(argument.bits for argument in arguments))
+            if self._tokens[-1] in _OPENING:
+                node = self._with_arguments("applied", node.value)
+        elif kind == "name" and self._tokens[-1] in _OPENING:
+            node = self._with_arguments("call", text)
         elif kind == "name" and is_name(text):
             node = Node("name", text)
         elif text == "(" and len(inside := self._bracketed()) == 1:
@@ -264,11 +283,19 @@ class _Parser:
         self._after_number = kind == "number"
         return node
 
-    def _bracketed(self) -> tuple[Node, ...]:
+    def _with_arguments(self, kind: str, name: str) -> Node:
+        is_element = self._tokens.pop()[1] == "["
+        arguments = self._bracketed("]" if is_element else ")")
+        for argument in arguments:
+            self._require_small(argument)
+        bits = max(argument.bits for argument in arguments)
+        return Node("element" if is_element else kind, name, arguments, bits)
+
+    def _bracketed(self, closing: str = ")") -> tuple[Node, ...]:
         nodes = [self._sum()]
         while self._take(","):
             nodes.append(self._sum())
-        if not self._take(")"):
+        if not self._take(closing):
             raise Meaningless("a bracket is not closed")
         return tuple(nodes)
 

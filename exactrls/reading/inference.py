@@ -70,10 +70,15 @@ def _finite_fields(values: list[Any]) -> list[Field]:
 def _generated(known: list[Field], inputs: list[tuple[Cells, list[Any]]], symbols: bool) -> Field:
     from exactrls.fields.symbolic.expressions import as_expression
     from exactrls.fields.symbolic.generated import generated, generators_of
+    from exactrls.fields.symbolic.labels import names_among
 
     found = {generator for field in known for generator in field.generators() or ()}
-    given = {s for _, values in inputs for a in values for s in getattr(a, "free_symbols", ())}
-    named = {symbol.name: symbol for symbol in [*given, *found] if symbol.is_Symbol}
+    given = [a for _, values in inputs for a in values if hasattr(a, "free_symbols")]
+    named = (
+        names_among([*given, *found])
+        if any(isinstance(a, str) for _, values in inputs for a in values)
+        else {}
+    )
     domains, unit = set(), as_expression("I")
 
     def resolved(value: Any) -> Any:
@@ -85,7 +90,7 @@ def _generated(known: list[Field], inputs: list[tuple[Cells, list[Any]]], symbol
         if library_of(value) == "sympy" and hasattr(value, "parent"):
             domains.add(value.parent())
         expression = as_expression(value, named)
-        if isinstance(value, str) and not symbols and expression.free_symbols - {*named.values()}:
+        if isinstance(value, str) and not symbols and names_among([expression]).keys() - named:
             raise InputError(
                 f'{quoted(value)} is not a number; to read words as symbols, pass field="symbolic" '
                 "(--field symbolic)"

@@ -4,28 +4,61 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from fractions import Fraction
 from functools import reduce
 from typing import Any
 
 import sympy
 from flint import fmpq, fmpq_poly
+from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from exactrls.errors import InputError, quoted
 from exactrls.fields.symbolic.roots import check_root
-from exactrls.limits import MAX_EXPONENT, MAX_FIELD_DEGREE
+from exactrls.limits import MAX_ARGUMENT_BITS, MAX_DERIVATIVE, MAX_EXPONENT, MAX_FIELD_DEGREE
 from exactrls.notation.numbers import Complex, library_of, plain
 from exactrls.notation.parser import Algebra, Meaningless
 
 Expr = Any
 CONSTANTS = {"I": sympy.I, "i": sympy.I, "j": sympy.I, "pi": sympy.pi}
-_FUNCTIONS = {name: getattr(sympy, name) for name in ("sqrt", "cbrt", "exp", "sin", "cos", "tan")}
+FUNCTIONS = {
+    name: getattr(sympy, name)
+    for name in (
+        *("sqrt", "cbrt", "exp", "log", "ln", "sin", "cos", "tan", "cot", "sec", "csc"),
+        *("sinh", "cosh", "tanh", "coth", "sech", "csch", "asin", "acos", "atan", "atan2"),
+        *("asinh", "acosh", "atanh", "erf", "erfc", "Abs", "sign", "re", "im", "conjugate"),
+    )
+} | {"abs": sympy.Abs, "conj": sympy.conjugate}
+_NUMBERS = {"EulerGamma": sympy.EulerGamma, "Catalan": sympy.Catalan}
+_OTHER_CALLS = {"CRootOf", "Derivative", "diff", "constant"}
 _RATIOS = {
     sympy.tan: (1, -1),  # The powers of the sine and the cosine.
     sympy.cot: (-1, 1),
     sympy.sec: (0, -1),
     sympy.csc: (-1, 0),
 }
+_HYPERBOLIC_RATIOS = dict(
+    zip((sympy.tanh, sympy.coth, sympy.sech, sympy.csch), _RATIOS.values(), strict=True)
+)
+
+
+class Unsupported(InputError):
+    """No field of the kind that was tried holds this part of an entry."""
+
+
+def is_reserved(name: str) -> bool:
+    """Whether `name(t)` would be misread as an undefined function, as `Sin(t)` or `gamma(t)`."""
+    if name in _OTHER_CALLS or name in FUNCTIONS or name in CONSTANTS:
+        return True
+    return len(name) > 1 and name.lower().removeprefix("arc").rstrip("0123456789") in _KNOWN
+
+
+_KNOWN = {name.lower() for name in (*sympy.functions.__all__, *FUNCTIONS, "lg", "mod", "pow")}
+
+
+def is_complex(unknown: Expr) -> bool:
+    """Whether a symbol, a function's value or an element is declared not to be just real."""
+    return bool(unknown.is_real is False or (unknown.is_complex and not unknown.is_real))
 
 
 class _Builder(Algebra):
@@ -40,15 +73,54 @@ class _Builder(Algebra):
             return CONSTANTS[name]
         if not is_quoted:
             plain(name)  # Refuses inf and nan.
-        return self._symbols[name] if name in self._symbols else sympy.Symbol(name)
+        return self._named(name, sympy.Symbol, sympy.Symbol)
+
+    def _named(self, name: str, kinds: Any, make: Callable[[str], Expr]) -> Expr:
+        found = self._symbols[name] if name in self._symbols else make(name)
+        if not isinstance(found, kinds):
+            raise InputError(f"{quoted(name)} stands for two different things; is a * missing?")
+        return found
 
     def call(self, function: str, arguments: list[Expr]) -> Expr:
         if function == "CRootOf" and len(arguments) == 2:
             return _root_of(*arguments)
-        if function not in _FUNCTIONS or len(arguments) != 1:
-            known = ", ".join(_FUNCTIONS)
+        for argument in arguments:
+            _require_short(argument)
+        if function in ("Derivative", "diff"):
+            return _derivative(*arguments)
+        if function == "constant" and len(arguments) == 1 and str(arguments[0]) in _NUMBERS:
+            return _NUMBERS[str(arguments[0])]
+        if not is_reserved(function):
+            return self.applied(function, arguments)
+        if function not in FUNCTIONS:
+            known = ", ".join(FUNCTIONS)
             raise InputError(f"{quoted(function)} is not one of the functions {known}")
-        return _defined(_FUNCTIONS[function](arguments[0]))
+        if len(arguments) != (count := 1 + (function == "atan2")):
+            raise InputError(f"{quoted(function)} takes {count} argument{'s' * (count - 1)}")
+        if function == "exp":
+            return self.raised(sympy.E, arguments[0])
+        with _refusing(function):
+            return _defined(FUNCTIONS[function](*arguments))
+
+    def applied(self, function: str, arguments: list[Expr]) -> Expr:
+        if any(s.name == function for a in arguments for s in a.atoms(sympy.Symbol)):
+            raise InputError(f"{quoted(function)} stands for two different things; is a * missing?")
+        if function not in self._symbols and not any(a.free_symbols for a in arguments):
+            raise Meaningless("a word and a number in brackets")
+        return self._named(function, UndefinedFunction, sympy.Function)(*arguments)
+
+    def element_at(self, array: str, indices: list[Expr]) -> Expr:
+        found = self._named(array, sympy.IndexedBase | sympy.MatrixSymbol, sympy.IndexedBase)
+        with _refusing(array):
+            return found[tuple(indices)]
+
+    def raised(self, base: Expr, exponent: Expr) -> Expr:
+        _require_short(base)
+        if base is not sympy.E or exponent.has(sympy.log):  # SymPy would work out 3^(10^9).
+            largest = max((abs(k) for k in exponent.atoms(sympy.Rational)), default=0)
+            if largest > MAX_EXPONENT:
+                raise InputError(f"an exponent is past the limit of {MAX_EXPONENT:,}")
+        return _defined(base**exponent)
 
     def power(self, base: Expr, exponent: Fraction) -> Expr:
         return _defined(base ** self.number(exponent))
@@ -58,6 +130,35 @@ class _Builder(Algebra):
 
     def product(self, factors: Iterable[Expr]) -> Expr:
         return sympy.Mul(*factors)
+
+
+@contextmanager
+def _refusing(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (ValueError, TypeError, IndexError, sympy.tensor.indexed.IndexException):
+        raise InputError(f"{quoted(name)} does not take these arguments") from None
+
+
+def _require_short(argument: Expr) -> None:
+    sizes = (max(abs(k.p), k.q).bit_length() for k in argument.atoms(sympy.Rational))
+    if max(sizes, default=0) > MAX_ARGUMENT_BITS:
+        raise InputError(f"an argument is past the limit of {MAX_ARGUMENT_BITS:,} bits")
+
+
+def _derivative(function: Expr, *rest: Expr) -> Expr:
+    """Derivative(f(t), t, t) or Derivative(f(t), t, 2), of an undefined function."""
+    if not isinstance(function, AppliedUndef | sympy.Derivative) or not rest:
+        raise InputError("a derivative is written as in Derivative(f(t), t)")
+    if not rest[0].is_Symbol or not all(a.is_Symbol or (a.is_Integer and a > 0) for a in rest):
+        raise InputError("a derivative is written as in Derivative(f(t), t)")
+    order = sum(1 if a.is_Symbol else a - 1 for a in rest) + getattr(
+        function, "derivative_count", 0
+    )
+    if order > MAX_DERIVATIVE:
+        raise InputError(f"a derivative has an order past the limit of {MAX_DERIVATIVE}")
+    with _refusing("Derivative"):
+        return sympy.Derivative(function, *rest)
 
 
 def _defined(value: Expr) -> Expr:
@@ -181,8 +282,9 @@ def _unfolded(part: Expr) -> Expr | None:
     if part.func in _RATIOS:
         powers = zip((sympy.sin, sympy.cos), _RATIOS[part.func], strict=True)
         return sympy.Mul(*(function(*part.args) ** k for function, k in powers))
-    if part.func is sympy.conjugate and part.args[0].is_Symbol:  # Symbols are taken as real.
-        return part.args[0]
+    if part.func in _HYPERBOLIC_RATIOS:
+        powers = zip((sympy.sinh, sympy.cosh), _HYPERBOLIC_RATIOS[part.func], strict=True)
+        return sympy.Mul(*(function(*part.args) ** k for function, k in powers))
     if part is sympy.GoldenRatio:
         return (1 + sympy.sqrt(5)) / 2
     return part.as_expr() if part.is_AlgebraicNumber else None
@@ -191,7 +293,7 @@ def _unfolded(part: Expr) -> Expr | None:
 def undecidable(part: Expr) -> InputError:
     if part in (sympy.nan, sympy.oo, -sympy.oo, sympy.zoo):
         return InputError(f"{quoted(part)} is not a finite number")
-    return InputError(
-        f"cannot decide exactly whether an expression in {quoted(part)} is zero; if it is "
-        "independent of the other entries, put a new symbol in its place"
+    return Unsupported(
+        f"cannot decide exactly whether an expression in {quoted(part)} is zero; rewrite it with "
+        "roots, exp, log, or circular and hyperbolic functions, or give its symbols values"
     )

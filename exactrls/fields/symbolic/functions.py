@@ -1,10 +1,8 @@
-"""Rational functions of real symbols, and of their sines and cosines, over a number field."""
+"""Rational functions of symbols and of atoms such as π, cos t and f(t), over a number field."""
 
 from __future__ import annotations
 
-import json
-import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -12,44 +10,39 @@ import sympy
 from flint import fmpq
 
 from exactrls.errors import InputError, printable, quoted
-from exactrls.escaping import escape_latex
 from exactrls.fields.base import Field
 from exactrls.fields.symbolic.algebraic import Algebraic, NumberField
-from exactrls.fields.symbolic.angles import (
-    Angle,
-    check_multiple,
-    cos_and_sin,
-    multiples,
-    without_tangent,
+from exactrls.fields.symbolic.atoms import (
+    UNKNOWNS,
+    is_algebraic,
+    is_taken_as_real,
+    needs,
+    normalized,
+    owner,
+    planned,
+    unknowns,
 )
 from exactrls.fields.symbolic.conditions import cleared, conditions, zeros
 from exactrls.fields.symbolic.expressions import (
-    CONSTANTS,
     Expr,
     as_expression,
-    fold,
-    rational,
     undecidable,
 )
+from exactrls.fields.symbolic.labels import declaration, declared, label_of, named_in, text_of_atom
 from exactrls.fields.symbolic.quotients import (
     Polynomial,
-    Polynomials,
     Quotient,
-    limited_power,
-    limited_product,
-    limited_sum,
 )
+from exactrls.fields.symbolic.relations import Fractions
 from exactrls.fields.symbolic.showing import Writer
-from exactrls.notation.numbers import whole_scale
-from exactrls.notation.parser import is_name
+from exactrls.fields.symbolic.variables import Missing, Variables
+from exactrls.notation.numbers import format_decimal, to_float, whole_scale
+from exactrls.notation.sums import complex_decimal
 from exactrls.pickling import Reduced, pickled
-
-_NOT_FINITE = re.compile("s?nan|inf|infinity|z?oo", re.IGNORECASE)
-_USUAL = re.compile(r"[A-Za-z]+(_?[0-9]+|_[A-Za-z]+)?")
 
 
 class FunctionField(Field):
-    """`angles` are the symbols that may stand inside a sine or a cosine.
+    """`atoms` are the other leaves that it holds, with their conjugates: see `atoms.needs`.
 
     `domain` is a SymPy domain for the same field, in which entries then come back.
     """
@@ -60,56 +53,50 @@ class FunctionField(Field):
         self,
         constants: NumberField,
         symbols: Sequence[Expr],
-        angles: Sequence[Expr] = (),
+        atoms: Sequence[Expr] = (),
         domain: Any = None,
     ) -> None:
         self.constants, self.domain = constants, domain
-        self._symbols, self._angle_symbols = tuple(symbols), tuple(angles)
-        self._declared = [{"name": t.name, **_declared(t)} for t in symbols]
-        self._named = {symbol.name: symbol for symbol in self._symbols}
-        self.ring = ring = Polynomials(constants, len(symbols) + 3 * len(angles))
-        self._variables = dict(zip(symbols, ring.variables, strict=False))
-        extra = iter(ring.variables[len(symbols) :])
-        self._angles = {t: Angle(next(extra), next(extra), next(extra)) for t in angles}
-        # What each variable is called, in SymPy, in text and in LaTeX. u is never shown.
-        self._labels = [(t, _name_text(t), _name_latex(t)) for t in symbols]
-        for t in angles:
-            self._labels += [
-                (getattr(sympy, f)(t), f"{f}({_name_text(t)})", rf"\{f}({_name_latex(t)})")
-                for f in ("tan", "cos", "sin")
-            ]
+        plan = planned(atoms)
+        self._symbols, self._atoms = tuple(symbols), tuple(plan.atoms())
+        self._named = named_in([*self._symbols, *self._atoms])
+        self._variables = Variables(constants, symbols, plan)
+        self.ring = ring = self._variables.ring
+        self._labels = list(map(label_of, self._variables.meanings))
         shown = [*constants.describe()["generators"], *(label[1] for label in self._labels)]
-        self.name = printable(f"QQ({', '.join(x for x in shown if not x.startswith('tan('))})")
+        self.name = printable(f"QQ({', '.join(shown)})")
         self.zero, self.one = ring.quotient(ring.zero, ring.one), ring.quotient(ring.one, ring.one)
+        self._description = self._described()
+        for x, (meaning, text, _) in zip(ring.variables, self._labels, strict=True):
+            if not meaning.is_Symbol and self._element(text).numerator != x:
+                raise undecidable(meaning)  # No file could hold it.
 
     def convert(self, value: Any) -> Quotient:
         if isinstance(value, Quotient) and value.ring is self.ring:
             return value
-        expression, known = as_expression(value, self._named), self.constants.tower.known
-        a = fold(expression, self._leaf, limited_power, limited_product, known, limited_sum)
-        for p in a.numerator, a.denominator:  # The multiple k has the degree 2k in the tangent.
-            check_multiple(max(p.degrees()[1 + len(self._symbols) :], default=0) // 2)
+        a = self._element(value)
+        self.ring.is_nonzero(a.numerator, anywhere=True)  # Refuses a zero in disguise.
         return a
 
-    def _leaf(self, leaf: Expr) -> Quotient:
-        ring = self.ring
-        if leaf.is_Rational:
-            return Quotient(ring.one * rational(leaf), ring.one, ring)
-        if leaf in self._variables:
-            return Quotient(self._variables[leaf], ring.one, ring)
-        if not leaf.free_symbols:
-            return Quotient(ring.constant(self.constants.convert(leaf).polynomial), ring.one, ring)
-        if leaf.func in (sympy.cos, sympy.sin):
-            turns = multiples(leaf)
-            if turns.keys() <= self._angles.keys():
-                pair = cos_and_sin(ring, [(self._angles[t], k) for t, k in turns.items()])
-                return pair[leaf.func is sympy.sin]
-        elif not leaf.is_Symbol:
-            raise undecidable(leaf)
-        raise InputError(f"{quoted(leaf)} is not in {self.name}")
+    def _element(self, value: Any) -> Quotient:
+        try:
+            return self._variables.element(normalized(as_expression(value, self._named)))
+        except Missing as missing:
+            raise InputError(f"{quoted(missing.args[0])} is not in {self.name}") from None
 
     def conjugate(self, a: Quotient) -> Quotient:
-        return Quotient(self.ring.conjugate(a.numerator), a.denominator, self.ring)
+        return a.conjugate()
+
+    def _is_number(self, a: Quotient) -> bool:
+        degrees = zip(a.numerator.degrees()[1:], a.denominator.degrees()[1:], strict=True)
+        pairs = zip(self._labels, degrees, strict=True)
+        return not any(label[0].has(*UNKNOWNS) for label, both in pairs if max(both) > 0)
+
+    def _rounded(self, a: Quotient, rounding: Callable[[fmpq], Any]) -> list[Any]:
+        """The real and the imaginary part of a number such as 1/π, each correctly rounded."""
+        if self.ring.witness is None or not self._is_number(a):
+            raise InputError(f"{quoted(self.format(a))} has symbols, so it has no numerical value")
+        return [self.ring.witness.rounded(a, imaginary, rounding) for imaginary in (False, True)]
 
     def _constant(self, a: Quotient) -> Algebraic | None:
         if not a.denominator.is_one() or any(degree > 0 for degree in a.numerator.degrees()[1:]):
@@ -120,6 +107,9 @@ class FunctionField(Field):
     def sign(self, a: Quotient) -> int | None:
         if (constant := self._constant(a)) is not None:
             return self.constants.sign(constant)
+        if self._is_number(a):
+            real, imaginary = self._rounded(a, lambda value: (value > 0) - (value < 0))
+            return None if imaginary else real
         expression = self.to_sympy(a)
         return 1 if expression.is_nonnegative else -1 if expression.is_nonpositive else None
 
@@ -139,21 +129,25 @@ class FunctionField(Field):
         return self.ring.build({k: self.constants.from_sympy_domain(c) for k, c in p.items()})
 
     def _shown(self, a: Quotient) -> tuple[Polynomial, Polynomial]:
-        """The numerator and the denominator in lowest terms, with no tangent of a half angle."""
+        """The numerator and the denominator in lowest terms over the number field."""
         top, bottom = a.numerator, a.denominator
-        for angle in self._angles.values():
-            top, bottom = without_tangent(top, bottom, angle)
-        if not self._angles and top.degrees()[0] > 0 and not bottom.is_one():
-            # A factor in common over the number field would divide the numerator's norm too.
-            suspect = self.ring.rationalized(top)[1].gcd(bottom)
-            if not suspect.is_one():
-                p, q, g = map(self.in_sympy_ring, (top, bottom, suspect))
-                common = g.gcd(p).monic()
-                top, bottom = (self._from_sympy_ring(x.exquo(common)) for x in (p, q))
-        if bottom.is_constant():
-            return top / bottom, self.ring.one
+        if top.degrees()[0] > 0 and not bottom.is_one():
+            bottom, top = self.ring.cancelled([bottom, top], self._over_constants)
+        if max(bottom.degrees()[1:], default=0) <= 0:
+            cofactor, norm = self.ring.rationalized(bottom)
+            return self.ring.reduce(top * cofactor) / norm, self.ring.one
         scale = self._whole_scale(bottom, top)
         return top * scale, bottom * scale
+
+    def _over_constants(self, fraction: Fractions) -> Fractions:
+        # A factor in common over the number field would divide both norms too.
+        bottom, top = fraction
+        suspect = self.ring.rationalized(top)[1].gcd(self.ring.rationalized(bottom)[1])
+        if suspect.is_one():
+            return fraction
+        p, q, g = map(self.in_sympy_ring, (top, bottom, suspect))
+        common = g.gcd(p).gcd(q).monic()
+        return [self._from_sympy_ring(x.exquo(common)) for x in (q, p)]
 
     def _whole_scale(self, first: Polynomial, *others: Polynomial) -> fmpq:
         """The factor that makes all the coefficients coprime integers, and the first positive."""
@@ -191,9 +185,17 @@ class FunctionField(Field):
         return expression if self.domain is None else self.domain.from_sympy(expression)
 
     def to_number(self, a: Quotient) -> Any:
-        if (constant := self._constant(a)) is None:
-            raise InputError(f"{quoted(self.format(a))} has symbols, so it has no numerical value")
-        return self.constants.to_number(constant)
+        if (constant := self._constant(a)) is not None:
+            return self.constants.to_number(constant)
+        real, imaginary = self._rounded(a, lambda value: to_float(int(value.p), int(value.q)))
+        return complex(real, imaginary) if imaginary else real
+
+    def to_decimal(self, a: Quotient, digits: int) -> str | None:
+        if self._named:
+            return None
+        if (constant := self._constant(a)) is not None:
+            return self.constants.to_decimal(constant, digits)
+        return complex_decimal(*self._rounded(a, lambda value: format_decimal(value, digits)))
 
     def to_sympy(self, a: Quotient) -> Expr:
         return self._writer.expression(*self._shown(a))
@@ -216,24 +218,34 @@ class FunctionField(Field):
         return Quotient(a.numerator // a.denominator, self.ring.one, self.ring)
 
     def notes(self) -> tuple[str, ...]:
-        names = [printable(t.name) for t in self._symbols if not t.is_real]
+        found = [u for a in (*self._symbols, *self._atoms) for u in unknowns(a)]
+        taken = [u for u in found if not isinstance(u, sympy.Derivative) and not u.is_real]
+        names = [*dict.fromkeys(printable(owner(u).name) for u in taken if is_taken_as_real(u))]
         verb = "is" if len(names) == 1 else "are"
         return (f"{', '.join(names)} {verb} taken as real.",) if names else ()
 
     def generators(self) -> tuple[Expr, ...]:
-        return *self.constants.generators(), *self._symbols, *map(sympy.cos, self._angle_symbols)
+        return *self.constants.generators(), *self._symbols, *self._atoms
 
     def describe(self) -> dict[str, Any]:
+        return self._description
+
+    def _described(self) -> dict[str, Any]:
+        angles = [a for a in self._atoms if a.func is sympy.cos and a.args[0].is_Symbol]
+        others = [text_of_atom(a) for a in self._atoms if a not in angles]
         return {
             "kind": self.kind,
             "generators": self.constants.describe()["generators"],
-            "symbols": self._declared,
-            "angles": [t.name for t in self._angle_symbols],
+            "symbols": list(map(declaration, self._named.values())),
+            "angles": [a.args[0].name for a in angles],
+            **({"atoms": others} if others else {}),
         }
 
     def __reduce__(self) -> Reduced:
         parts = self.domain and (self.domain.dom.is_ZZ, self.domain.symbols)  # It does not pickle.
-        symbols, angles = self._symbols, self._angle_symbols
+        if "atoms" in self._description:  # Nor does an undefined function.
+            return pickled(_from_description, description=self._description)
+        symbols, angles = self._symbols, tuple(a.args[0] for a in self._atoms)
         return pickled(
             _restore, constants=self.constants, symbols=symbols, angles=angles, parts=parts
         )
@@ -241,25 +253,21 @@ class FunctionField(Field):
 
 def _restore(constants: NumberField, symbols: Any, angles: Any, parts: Any) -> FunctionField:
     domain = parts and (sympy.ZZ if parts[0] else sympy.QQ).frac_field(*parts[1])
-    return FunctionField(constants, symbols, angles, domain)
+    return FunctionField(constants, symbols, list(map(sympy.cos, angles)), domain)
 
 
-def _declared(symbol: Expr) -> dict[str, bool]:
-    """The symbol's assumptions, as the single one that implies them all if there is one."""
-    facts = {
-        fact: value for fact, value in sorted(symbol.assumptions0.items()) if fact != "commutative"
-    }
-    singles = ({fact: value} for fact, value in facts.items())
-    return next((one for one in singles if sympy.Symbol(symbol.name, **one) == symbol), facts)
-
-
-def _name_text(symbol: Expr) -> str:
-    name = symbol.name
-    bare = is_name(name) and name not in CONSTANTS and not _NOT_FINITE.fullmatch(name)
-    return name if bare else json.dumps(name)
-
-
-def _name_latex(symbol: Expr) -> str:
-    if _USUAL.fullmatch(symbol.name):
-        return sympy.latex(symbol)
-    return rf"\text{{{escape_latex(symbol.name)}}}"
+def _from_description(description: dict[str, Any]) -> FunctionField:
+    """The field whose `describe()` gave this. What is malformed raises one of Python's errors."""
+    named: dict[str, Expr] = {}
+    for entry in description["symbols"]:
+        named[entry["name"]] = declared(entry, named)
+    texts = description["generators"]
+    constants = NumberField(tuple(as_expression(t) for t in texts if isinstance(t, str)))
+    symbols = [a for a in named.values() if isinstance(a, sympy.Symbol)]
+    atoms = [sympy.cos(named[name]) for name in description["angles"]]
+    atoms += [normalized(as_expression(text, named)) for text in description.get("atoms", [])]
+    found: set[Expr] = set()
+    for atom in atoms:
+        needs(atom, found)
+    atoms = [a for a in found if not a.is_Symbol and not is_algebraic(a)]
+    return FunctionField(constants, symbols, atoms)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import lru_cache
-from itertools import pairwise
 from typing import Any
 
 import sympy
@@ -13,32 +12,15 @@ from exactrls.errors import InputError, quoted
 from exactrls.fields.base import Field
 from exactrls.fields.rational import FMPQ, SYMPY
 from exactrls.fields.symbolic.algebraic import NumberField
-from exactrls.fields.symbolic.angles import multiples
-from exactrls.fields.symbolic.expressions import Expr, as_expression, leaves, undecidable
-from exactrls.fields.symbolic.functions import FunctionField
+from exactrls.fields.symbolic.atoms import is_algebraic, needs, normalized
+from exactrls.fields.symbolic.expressions import Expr, as_expression
+from exactrls.fields.symbolic.functions import FunctionField, _from_description
 from exactrls.fields.symbolic.gaussian import GAUSSIAN, NATIVE_GAUSSIAN
-from exactrls.fields.symbolic.radicals import atom_of
 
 
 def generators_of(expression: Expr) -> set[Expr]:
     """What a field needs in order to hold the expression. Raises InputError if none can."""
-    found: set[Expr] = set()
-    for leaf in leaves(expression):
-        if not leaf.free_symbols:
-            atom_of(leaf)
-            found.add(leaf)
-        elif leaf.is_Symbol:
-            found.add(leaf)
-        elif leaf.func in (sympy.cos, sympy.sin):
-            found |= {part for t in multiples(leaf) for part in (t, sympy.cos(t))}
-        else:
-            raise undecidable(leaf)
-    for symbol in found:
-        if symbol.is_Symbol and (symbol.is_real is False or not symbol.is_commutative):
-            raise InputError(
-                f"{quoted(symbol)} is declared not to be real; write x + I*y with real symbols"
-            )
-    return found
+    return needs(normalized(expression), set())
 
 
 def generated(generators: Iterable[Expr]) -> Field:
@@ -50,18 +32,19 @@ def generated(generators: Iterable[Expr]) -> Field:
 def _generated(generators: frozenset[Expr]) -> Field:
     ordered = sorted(generators, key=sympy.default_sort_key)
     symbols = [g for g in ordered if g.is_Symbol]
-    for first, second in pairwise(symbols):
-        if first.name == second.name:
-            raise InputError(f"two different symbols are both named {quoted(first.name)}")
     if generators <= {sympy.I}:
         return GAUSSIAN if generators else SYMPY
     try:
-        constants = NumberField(tuple(g for g in ordered if not g.free_symbols))
+        constants = NumberField(tuple(g for g in ordered if is_algebraic(g)))
     except ZeroDivisionError:
         raise InputError("a number under a root divides by zero") from None
-    if not symbols:
+    atoms = [g for g in ordered if not g.is_Symbol and not is_algebraic(g)]
+    if not symbols and not atoms:
         return constants
-    return FunctionField(constants, symbols, [t for t in symbols if sympy.cos(t) in generators])
+    try:
+        return FunctionField(constants, symbols, atoms)
+    except ZeroDivisionError:
+        raise InputError("an expression under a root divides by zero") from None
 
 
 def domain_field(domain: Any) -> Field:
@@ -75,7 +58,11 @@ def domain_field(domain: Any) -> Field:
         return NumberField(found.generators(), domain)
     if isinstance(found, FunctionField) and (domain.dom.is_ZZ or domain.dom.is_QQ):
         symbols = found.generators()
-        if set(symbols) == set(domain.symbols):
+        if (
+            set(symbols) == set(domain.symbols)
+            and len(found.ring.variables) == len(symbols)
+            and all(s.is_Symbol for s in symbols)
+        ):
             return FunctionField(found.constants, symbols, (), domain.get_field())
     return found  # It is larger than the domain, so its entries come back as expressions.
 
@@ -95,16 +82,13 @@ def _domain_generators(domain: Any) -> set[Expr]:
 def described(description: dict[str, Any]) -> Field:
     """The number field or the function field whose `describe()` gave this JSON."""
     try:
-        texts = description["generators"]
-        constants = NumberField(tuple(as_expression(t) for t in texts if isinstance(t, str)))
-        field: Field = constants
         if description["kind"] == "functions":
-            symbols = {entry["name"]: sympy.Symbol(**entry) for entry in description["symbols"]}
-            generators_of(sympy.Add(*symbols.values()))
-            angles = [symbols[name] for name in dict.fromkeys(description["angles"])]
-            field = FunctionField(constants, list(symbols.values()), angles)
+            field: Field = _from_description(description)
+        else:
+            texts = description["generators"]
+            field = NumberField(tuple(as_expression(t) for t in texts if isinstance(t, str)))
         if field.describe() == description:
             return field
-    except (KeyError, TypeError, ValueError, ZeroDivisionError):
+    except (AttributeError, KeyError, TypeError, ValueError, ZeroDivisionError):
         pass
     raise InputError(f"the description of the field is malformed: {quoted(description)}")

@@ -1,7 +1,8 @@
 """Rational functions over a number field, on FLINT's multivariate polynomials over ℚ.
 
 Variable 0 is the number field's θ. A numerator is reduced modulo θ's polynomial, and a
-denominator is kept free of θ. So FLINT's own gcd gives each function a single form.
+denominator is kept free of θ. Both are reduced modulo the relations between the other variables,
+which stay in denominators: taking a sine out of one would bring in the poles of its negative.
 """
 
 from __future__ import annotations
@@ -9,22 +10,42 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 
 from exactrls.errors import InputError
 from exactrls.fields.symbolic.algebraic import NumberField
+from exactrls.fields.symbolic.relations import (
+    Angle,
+    Fractions,
+    Polynomial,
+    Relation,
+    Root,
+    Step,
+    Unit,
+    by_powers,
+    evened,
+)
 from exactrls.limits import MAX_CUBE_TERMS, MAX_DEGREE, MAX_POLYNOMIAL_BITS, MAX_TERMS
 
-Polynomial = Any  # An fmpq_mpoly
+if TYPE_CHECKING:
+    from exactrls.fields.symbolic.witness import Witness
+
 Monomial = tuple[int, ...]
 
 
 class Polynomials:
-    """The polynomials in `count` variables over a number field."""
+    """The polynomials in `count` variables over a number field, modulo `relations`.
+
+    `images` are the conjugates of all the variables, if some are not real. There is a `witness`
+    if the variables may have other relations.
+    """
 
     def __init__(self, constants: NumberField, count: int) -> None:
+        self.relations: list[Relation] = []
+        self.images: list[Polynomial] | None = None
+        self.witness: Witness | None = None
         self.context = fmpq_mpoly_ctx.get(("x", count + 1), "lex")
         self.theta, *self.variables = self.context.gens()
         self.zero, self.one = self.context.constant(0), self.context.constant(1)
@@ -52,14 +73,42 @@ class Polynomials:
         return {powers: fmpq_poly(found[powers]) for powers in sorted(found, reverse=True)}
 
     def reduce(self, p: Polynomial) -> Polynomial:
+        """The normal form, which is 0 if the relations say that p is."""
+        return self.reduce_constants(self.related(p))
+
+    def related(self, p: Polynomial) -> Polynomial:
+        for relation in reversed(self.relations):  # Each is in terms of those before it.
+            p = relation.reduce(p)
+        return p
+
+    def reduce_constants(self, p: Polynomial) -> Polynomial:
+        """Modulo θ's polynomial alone, where a division that is exact is one of polynomials."""
         return p if self.degree == 1 else p % self._modulus
 
+    def first_nonzero(self, polynomials: list[Polynomial], anywhere: bool = False) -> int | None:
+        """The place of a normal form that is not zero, or None if all are.
+
+        It is fit to divide by, unless `anywhere` is set. Raises InputError if that is undecided.
+        """
+        places = [i for i, p in enumerate(polynomials) if p]
+        if self.witness is None or not places:
+            return next(iter(places), None)
+        for i in places:
+            if self.witness.shows_nonzero(polynomials[i], anywhere):
+                return i
+        raise self.witness.refusal(polynomials[places[0]])
+
+    def is_nonzero(self, p: Polynomial, anywhere: bool = False) -> bool:
+        return bool(p) if self.witness is None else self.first_nonzero([p], anywhere) is not None
+
     def conjugate(self, p: Polynomial) -> Polynomial:
+        if self.images is not None:
+            p = self.related(p.compose(*self.images))
         if self.is_real:
             return p
         result = self.zero
         for part in reversed(by_powers(p, self.theta)):
-            result = self.reduce(result * self._conjugate_theta) + part
+            result = self.reduce_constants(result * self._conjugate_theta) + part
         return result
 
     def rationalized(self, p: Polynomial) -> tuple[Polynomial, Polynomial]:
@@ -70,24 +119,62 @@ class Polynomials:
         for k in range(1, self.degree):
             parts = zip(by_powers(product, self.theta), self._traces, strict=False)
             cofactor = product - sum((part * trace for part, trace in parts), self.zero) / k
-            product = self.reduce(p * cofactor)
+            product = self.reduce_constants(p * cofactor)
         return cofactor, product
 
     def quotient(self, numerator: Polynomial, denominator: Polynomial) -> Quotient:
-        """The single form of a reduced numerator over a denominator that is free of θ."""
-        if not denominator.is_one():
-            common = numerator.gcd(denominator) * denominator.leading_coefficient()
-            numerator, denominator = numerator / common, denominator / common
-        return Quotient(numerator, denominator, self)
+        """In lowest terms, given a numerator that is reduced in θ and a denominator without θ."""
+        if denominator.is_one():
+            return Quotient(self.related(numerator), denominator, self)
+        denominator, numerator = self.cancelled([denominator, numerator])
+        scale = denominator.leading_coefficient()
+        return Quotient(numerator / scale, denominator / scale, self)
+
+    def cancelled(self, fractions: Fractions, further: Step | None = None) -> Fractions:
+        """The same fractions with no common factor over ℚ, nor any that `further` finds."""
+
+        def cancel(parts: Fractions) -> Fractions:
+            return _coprime(parts) if further is None else further(_coprime(parts))
+
+        def reduce(parts: Fractions) -> Fractions:
+            return list(map(self.reduce, parts))
+
+        if not self.relations:
+            return cancel(fractions)
+        if not any(fractions[1:]):
+            return [self.one, *fractions[1:]]
+        fractions = reduce(_coprime(fractions))
+        for root in reversed(self.relations):
+            if isinstance(root, Root) and not fractions[0].is_constant():
+                fractions = root.cancelled(fractions, cancel, reduce)
+        bottom = fractions[:1]
+        angles = [a for a in self.relations if isinstance(a, Angle) and a.is_in(bottom)]
+        units = [a for a in self.relations if isinstance(a, Unit) and a.is_in(bottom)]
+
+        def lifted(parts: Fractions) -> Fractions:
+            for relation in (*units, *angles):
+                parts = relation.lifted(parts)
+            return parts
+
+        if not units:  # As a rule there is no common factor, and a few numerators show that.
+            few = bottom + sorted(filter(None, fractions[1:]), key=len)[:3]
+            if not any(a.vanish_at_half_turn(few) for a in angles):
+                raised = lifted(few)
+                if cancel(raised)[0] == raised[0]:
+                    return fractions
+        fractions = evened(cancel(lifted(fractions)), angles)
+        for relation in (*angles, *units):
+            fractions = relation.lowered(fractions)
+        return reduce(fractions)
 
 
-def by_powers(p: Polynomial, variable: Polynomial) -> list[Polynomial]:
-    """The coefficients of p as a polynomial in one of its variables, lowest first."""
-    parts = []
-    while not p.is_zero():
-        p, part = divmod(p, variable)
-        parts.append(part)
-    return parts
+def _coprime(fractions: Fractions) -> Fractions:
+    common = fractions[0]
+    for p in sorted(fractions[1:], key=len):
+        common = common.gcd(p)
+        if common.is_one():
+            return fractions
+    return [p / common for p in fractions]
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -101,7 +188,21 @@ class Quotient:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Quotient):
             return NotImplemented
-        return self.numerator == other.numerator and self.denominator == other.denominator
+        if self.ring.context is not other.ring.context:
+            return False
+        ring = self.ring
+        if self.denominator == other.denominator:
+            return not ring.is_nonzero(self.numerator - other.numerator, anywhere=True)
+        if not ring.relations and ring.witness is None:
+            return False
+        difference = self.numerator * other.denominator - other.numerator * self.denominator
+        return not ring.is_nonzero(ring.related(difference), anywhere=True)
+
+    def conjugate(self) -> Quotient:
+        ring, top = self.ring, self.ring.conjugate(self.numerator)
+        if ring.images is None:
+            return Quotient(top, self.denominator, ring)
+        return ring.quotient(top, ring.conjugate(self.denominator))
 
     def __neg__(self) -> Quotient:
         return Quotient(-self.numerator, self.denominator, self.ring)
@@ -116,14 +217,14 @@ class Quotient:
         return self + -other
 
     def __mul__(self, other: Quotient) -> Quotient:
-        numerator = self.ring.reduce(self.numerator * other.numerator)
+        numerator = self.ring.reduce_constants(self.numerator * other.numerator)
         return self.ring.quotient(numerator, self.denominator * other.denominator)
 
     def __truediv__(self, other: Quotient) -> Quotient:
         return self * other.inverse()
 
     def inverse(self) -> Quotient:
-        if self.numerator.is_zero():
+        if not self.ring.is_nonzero(self.numerator):
             raise ZeroDivisionError("division by zero")
         cofactor, norm = self.ring.rationalized(self.numerator)
         return self.ring.quotient(self.denominator * cofactor, norm)
