@@ -32,13 +32,14 @@ ENTRIES = [
 
 
 @pytest.mark.parametrize("entry", ENTRIES, ids=str)
-def test_an_entry_is_answered_and_read_back(entry):
+def test_an_entry_is_answered_and_read_back(entry, tmp_path):
     A = Matrix([[1, entry], [entry + 2, entry**2 + 2 * entry]])
     X = xr.pinv(A)
     assert X.rank == 1
     assert np.allclose(at_point(X.to_sympy()), np.linalg.pinv(at_point(A), 1e-9))
     assert pickle.loads(pickle.dumps(X)) == X
-    assert xr.Certificate.from_json(X.certificate.to_json()).verify()
+    X.certificate.save(tmp_path / "c.json")
+    xr.load_certificate(tmp_path / "c.json").verify()
 
 
 @pytest.mark.parametrize(

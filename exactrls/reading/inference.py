@@ -87,7 +87,7 @@ def _generated(known: list[Field], inputs: list[tuple[Cells, list[Any]]], symbol
         if type(value) is Complex:
             found.add(unit)
             return value
-        if library_of(value) == "sympy" and hasattr(value, "parent"):
+        if library_of(value) == "sympy" and callable(getattr(type(value), "parent", None)):
             domains.add(value.parent())
         expression = as_expression(value, named)
         if isinstance(value, str) and not symbols and names_among([expression]).keys() - named:

@@ -209,7 +209,9 @@ def as_expression(value: Any, symbols: Mapping[str, Expr] | None = None) -> Expr
         value = Complex(plain(value.real), plain(value.imag))
     if isinstance(value, Complex):
         return sympy_rational(value.real) + sympy.I * sympy_rational(value.imag)
-    if library_of(value) == "sympy" and hasattr(value, "parent"):  # An element of a domain
+    if library_of(value) == "sympy" and callable(
+        getattr(type(value), "parent", None)
+    ):  # An element of a domain
         domain = value.parent()
         if domain.characteristic() == 0:
             return domain.to_sympy(value)
