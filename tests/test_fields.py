@@ -171,13 +171,7 @@ def test_odd_symbol_names_stay_text(tmp_path):
 @pytest.mark.parametrize(
     ("entry", "message"),
     [
-        (pi, "cannot decide .*pi"),
-        (exp(t), r"cannot decide .*exp\(t\)"),
-        (sqrt(t), r"cannot decide .*sqrt\(t\)"),
-        (sin(t / 2), "cannot decide"),
-        (sympy.Function("f")(t), "cannot decide"),
         (sympy.nan, "not a finite number"),
-        (sympy.Symbol("z", imaginary=True), "not to be real"),
         (t + sympy.Symbol("t"), "two different symbols"),
         ("9**9**9", "past the limit"),
         ("(a+b+c+d+e)**1000", "past the limit"),

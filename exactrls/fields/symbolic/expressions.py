@@ -90,7 +90,8 @@ class _Builder(Algebra):
             return _derivative(*arguments)
         if function == "constant" and len(arguments) == 1 and str(arguments[0]) in _NUMBERS:
             return _NUMBERS[str(arguments[0])]
-        if not is_reserved(function):
+        is_undefined = function in self._symbols or any(a.free_symbols for a in arguments)
+        if is_undefined and not is_reserved(function):
             return self.applied(function, arguments)
         if function not in FUNCTIONS:
             known = ", ".join(FUNCTIONS)
@@ -105,8 +106,6 @@ class _Builder(Algebra):
     def applied(self, function: str, arguments: list[Expr]) -> Expr:
         if any(s.name == function for a in arguments for s in a.atoms(sympy.Symbol)):
             raise InputError(f"{quoted(function)} stands for two different things; is a * missing?")
-        if function not in self._symbols and not any(a.free_symbols for a in arguments):
-            raise Meaningless("a word and a number in brackets")
         return self._named(function, UndefinedFunction, sympy.Function)(*arguments)
 
     def element_at(self, array: str, indices: list[Expr]) -> Expr:

@@ -19,7 +19,7 @@ from exactrls.fields.symbolic.expressions import CONSTANTS, Expr, as_expression,
 from exactrls.notation.parser import is_name
 
 _NOT_FINITE = re.compile("s?nan|inf|infinity|z?oo", re.IGNORECASE)
-_NAMED = (sympy.Symbol, AppliedUndef, sympy.IndexedBase, sympy.MatrixSymbol)
+_NAMED = (AppliedUndef, sympy.IndexedBase, sympy.MatrixSymbol)
 _USUAL = re.compile(r"[A-Za-z]+(_?[0-9]+|_[A-Za-z]+)?")
 
 
@@ -36,7 +36,9 @@ def named_in(expressions: Iterable[Expr]) -> dict[str, Expr]:
 
 def names_among(expressions: Iterable[Expr]) -> dict[str, Expr]:
     """The same for expressions that may yet be refused."""
-    found = {u for a in expressions if isinstance(a, sympy.Basic) for u in a.atoms(*_NAMED)}
+    given = [a for a in expressions if isinstance(a, sympy.Basic)]
+    found = {u for a in given for u in a.atoms(*_NAMED)}
+    found |= {u for a in given for u in a.free_symbols if isinstance(u, sympy.Symbol)}
     labels = {u.label for u in found if isinstance(u, sympy.IndexedBase)}
     owners = (u.func if isinstance(u, AppliedUndef) else u for u in found - labels)
     return {a.name: a for a in owners}
