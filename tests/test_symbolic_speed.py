@@ -35,6 +35,13 @@ def test_the_laplacian_of_k5():
     assert symbolic.is_right_at_a_point(L, X)
 
 
+def test_the_jacobian_of_the_puma_560():
+    J = symbolic.puma()
+    assert xr.rank(J) == 6
+    assert symbolic.is_right_at_a_point(J, xr.pinv(J))
+    assert xr.rank(J.subs(sympy.Symbol("q5", real=True), 0)) == 5  # The wrist is singular there.
+
+
 def test_ten_symbols():
     A = symbolic.ten_symbols()
     assert symbolic.is_right_at_a_point(A, xr.pinv(A))

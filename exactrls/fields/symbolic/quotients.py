@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
+from flint.utils.flint_exceptions import DomainError
 
 from exactrls.errors import InputError
 from exactrls.fields.symbolic.algebraic import NumberField
@@ -170,11 +171,18 @@ class Polynomials:
 
 def _coprime(fractions: Fractions) -> Fractions:
     common = fractions[0]
-    for p in sorted(fractions[1:], key=len):
+    for p in sorted(filter(None, fractions[1:]), key=len)[:2]:
         common = common.gcd(p)
-        if common.is_one():
-            return fractions
-    return [p / common for p in fractions]
+    while not common.is_one():  # Two numerators mostly settle it, and a division is cheap.
+        quotients = []
+        try:
+            for p in fractions:
+                quotients.append(p / common)
+        except DomainError:
+            common = common.gcd(fractions[len(quotients)])
+        else:
+            return quotients
+    return fractions
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -232,6 +240,8 @@ class Quotient:
 
 def _check_product(p: Polynomial, q: Polynomial) -> None:
     if p.is_one() or q.is_one():
+        return
+    if len(p) == len(q) == 1 and p.total_degree() + q.total_degree() <= MAX_DEGREE:
         return
     degrees = [max(int(i + j), 0) for i, j in zip(p.degrees(), q.degrees(), strict=True)]
     pairs = len(p) * len(q)
