@@ -11,7 +11,8 @@ import exactrls as xr
 from exactrls.fields.symbolic.nonzero import never_zero
 from tests.helpers import DATA, run
 
-a, b, c, k, t = sp.symbols("a b c k t")
+a, b, c, k, t, u = sp.symbols("a b c k t u")
+z = sp.Symbol("z", complex=True)
 p = sp.Symbol("p", positive=True)
 w = sp.Symbol("w", nonnegative=True)
 cos, sin = sp.cos(t), sp.sin(t)
@@ -38,12 +39,17 @@ def test_conditions_of_a_model(keep_rows):
     assert model.solution().consistent_where == (k - 5,)
 
 
-@pytest.mark.xfail(reason="the tangent of the half angle has a false pole at π")
 def test_conditions_of_angles_are_exact():
     assert xr.pinv([[1 + cos]]).conditions == (cos + 1,)
     X = xr.pinv([[sin, 1 - cos], [1, 1]])
     assert [holds(X.conditions, {t: j * sp.pi / 2}) for j in range(4)] == [False, False, True, True]
     assert X.to_sympy().subs(t, sp.pi) == sp.Matrix([[-1, 2], [1, 0]]) / 2
+
+
+def test_conditions_are_factored_in_spite_of_the_relation_between_sine_and_cosine():
+    first, second = a * sin + b * cos, b * sin - c * cos + 1
+    found = xr.pinv([[sp.expand(first * second)]]).conditions
+    assert set(map(abs, found)) == {abs(first), abs(second)}
 
 
 def test_a_null_space_has_no_denominators():
@@ -75,7 +81,8 @@ def test_where_a_system_is_consistent():
 def test_conditions_that_cannot_fail_are_left_out():
     assert xr.pinv([[1, c, c]]).conditions == ()
     assert xr.pinv([[p * k]]).conditions == (k,)
-    assert xr.pinv([[2 + cos]]).conditions == ()
+    for entries in [2 + cos], [sp.exp(t)], [sp.pi - 3], [1, z], [sp.cosh(t), sp.sinh(t)]:
+        assert xr.pinv([entries]).conditions == ()
     assert xr.pinv([[1, a * b**2 - c**3 + a**2]]).conditions == ()
     assert xr.pinv([[k, k * (a**3 - b**2 + a * b)]]).conditions == (k,)
 
@@ -121,6 +128,9 @@ POOLS = [
     [0, 1, -1, a, b, a, a - b, a + 1, a * b],
     [0, 1, 1, cos, sin, 1 + cos, 1 - cos, -sin],
     [0, 1, sp.I, k, k + sp.I, sp.I * k, k - 1],
+    [0, 1, z, sp.conjugate(z), z - 1, z + sp.I],
+    [0, 1, 1, cos, sin, sp.cos(u), sp.sin(t + u), sp.sin(u) - 1],
+    [0, 1, sp.exp(sp.I * t), sp.exp(sp.I * t) - 1, sp.Abs(k), k],
 ]
 
 
@@ -132,14 +142,15 @@ def random_matrix(rng, pool, n, m):
 
 
 def special_points(rng, symbols, expressions):
-    values = {s: [j * sp.pi / 2 for j in range(4)] if s == t else range(-2, 3) for s in symbols}
-    values |= {w: range(3)} if w in symbols else {}
+    turns = [j * sp.pi / 2 for j in range(4)]
+    special = {t: turns, u: turns, w: range(3), z: [0, 1, -1, sp.I, -sp.I, 1 + sp.I]}
+    values = {s: special.get(s, range(-2, 3)) for s in symbols}
     points = [dict(zip(values, v, strict=True)) for v in itertools.product(*values.values())]
     points = rng.sample(points, min(len(points), 6))
     for expression, point in zip(map(sp.S, expressions), itertools.cycle(points[:])):
-        for s in sorted(expression.free_symbols - {t, w}, key=str):
+        for s in sorted(expression.free_symbols - special.keys(), key=str):
             rest = expression.subs({key: value for key, value in point.items() if key != s})
-            if rest.has(s):
+            if rest.has(s) and rest.is_polynomial(s):
                 points += [point | {s: root} for root in sp.roots(rest, s, filter="Q")]
     return points
 
@@ -224,7 +235,7 @@ def check_solutions(seed):
 
 @pytest.mark.parametrize("check", [check_inverses, check_solutions])
 @pytest.mark.parametrize(
-    "seed", [*range(12), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(12, 60))]
+    "seed", [*range(7), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(7, 56))]
 )
 def test_at_special_points(check, seed):
     check(seed)

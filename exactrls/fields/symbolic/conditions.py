@@ -11,9 +11,11 @@ import sympy
 from exactrls.errors import InputError
 from exactrls.fields.symbolic.expressions import Expr
 from exactrls.fields.symbolic.nonzero import never_zero
-from exactrls.fields.symbolic.quotients import Polynomial, Quotient
+from exactrls.fields.symbolic.quotients import Polynomial, Polynomials, Quotient
+from exactrls.fields.symbolic.relations import Angle, degree_in
 from exactrls.limits import MAX_FACTORED_DEGREE
 
+_MOST_LIFTED = 200  # Terms. A longer factor is listed whole.
 _Functions = Any  # A FunctionField, whose module imports this one.
 
 
@@ -42,9 +44,16 @@ def _factors(field: _Functions, polynomials: Iterable[Polynomial]) -> tuple[Expr
     factors: dict[str, Polynomial] = {}
     for p in {str(p): p for p in polynomials if not p.is_constant()}.values():
         factors |= {str(q): q for q in (q * field._whole_scale(q) for q in _split(field, p))}
-    found, is_real = set(map(field._expression, factors.values())), partial(_is_real, field)
+    found = {_upright(field._expression(p)) for p in factors.values()}
+    is_real = partial(_is_real, field)
     kept = (factor for factor in found if not never_zero(factor, is_real))
     return tuple(sorted(kept, key=sympy.default_sort_key))
+
+
+def _upright(factor: Expr) -> Expr:
+    """Sums of angles can leave every term with a minus sign."""
+    negative = all(term.as_coeff_Mul()[0] < 0 for term in sympy.Add.make_args(factor))
+    return -factor if negative else factor
 
 
 def _split(field: _Functions, p: Polynomial) -> list[Polynomial]:
@@ -54,7 +63,26 @@ def _split(field: _Functions, p: Polynomial) -> list[Polynomial]:
     if theta:
         pairs = field.in_sympy_ring(p).factor_list()[1]
         return [field._from_sympy_ring(factor.monic()) for factor, _ in pairs]
-    return [factor for factor, _ in p.factor()[1]]
+    return [part for factor, _ in p.factor()[1] for part in _over_angles(field.ring, factor)]
+
+
+def _over_angles(ring: Polynomials, p: Polynomial) -> list[Polynomial]:
+    """The factors that cos² + sin² = 1 hides. They show in the half angles."""
+    angles = [a for a in ring.relations if isinstance(a, Angle) and a.is_in([p])]
+    if not angles or p.total_degree() < 2 or len(p) > _MOST_LIFTED:
+        return [p]
+    lifted = reduce(lambda parts, angle: angle.lifted(parts), angles, [p])[0]
+    for factor, _ in lifted.factor()[1]:
+        if any(degree_in(angle.sin, [factor]) % 2 for angle in angles):
+            continue
+        q = reduce(lambda parts, angle: angle.lowered(parts), angles, [factor])[0]
+        if q.is_constant():
+            continue
+        rest = ring.quotient(p, q)
+        if rest.denominator.is_one() and 0 < rest.numerator.total_degree() < p.total_degree():
+            others = rest.numerator.factor()[1]
+            return [q, *(part for other, _ in others for part in _over_angles(ring, other))]
+    return [p]
 
 
 def _is_real(field: _Functions, leaf: Expr) -> bool:
