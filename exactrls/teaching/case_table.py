@@ -95,8 +95,12 @@ class Table:
 
         rows = self._rows(words, where, _latex_matrix)
         rule = r" \\ \noalign{\smallskip}\hline\noalign{\smallskip}"
-        lines = [" & ".join(row) + rule for row in rows]
-        return "\n".join([rf"\begin{{array}}{{{'l' * len(rows[0])}}}", *lines, r"\end{array}"])
+        width, lines = len(rows[0]) - 1, []
+        for k, (*cells, inverse) in enumerate(rows):  # A⁺ is wide, so it goes below the rest.
+            below = rf" \\ \noalign{{\smallskip}} & \multicolumn{{{width - 1}}}{{l}}"
+            below += rf"{{A^{{+}} = {inverse}}}"
+            lines.append(" & ".join(cells) + (below if k and inverse else "") + rule)
+        return "\n".join([rf"\begin{{array}}{{{'l' * width}}}", *lines, r"\end{array}"])
 
     def markdown(self) -> str:
         def formula(latex: str) -> str:
