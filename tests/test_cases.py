@@ -112,6 +112,7 @@ def test_tables_read_like_a_textbook(A, y, expected):
     assert labels(check_everywhere(A, y, [-1, 0, 1])) == expected
 
 
+@pytest.mark.slow
 def test_irrational_roots_and_angles():
     table = xr.cases([[k**3 - 3 * k + 1, 0], [0, 1]])
     assert [one.where[k] for one in table[1:]] == sp.real_roots(
@@ -128,6 +129,48 @@ def test_irrational_roots_and_angles():
     assert all(one.decided for one in table)
     for u, v in itertools.product([0, pi / 2, 3 * pi], repeat=2):
         check_at(table, sp.diag(sin(a - b), sin(a)), None, {a: u, b: v})
+
+
+@pytest.mark.parametrize(
+    ("entry", "zeros"),
+    [
+        (sp.exp(k) - 2, [sp.log(2)]),
+        (sp.exp(2 * k) - 1, [0]),
+        (sqrt(k) - 2, [4]),
+        (sqrt(k) + 2, []),
+        (sqrt(k) - I, [-1]),
+        (k - sqrt(k) - 2, [4]),
+        (sp.log(k), [1]),
+        (sp.sinh(k), [0]),
+        (abs(k) - 1, [-1, 1]),
+        (k**3 + pi, [-sp.cbrt(pi)]),
+        (k**2 - pi, [-sqrt(pi), sqrt(pi)]),
+        (cos(k / 2), [pi, -pi]),
+        (sp.tan(k) - 1, [pi / 4, -3 * pi / 4]),
+        (sp.exp(I * k) - 1, [0]),
+    ],
+)
+def test_functions_of_one_symbol(entry, zeros):
+    table = xr.cases([[entry]])
+    assert all(one.decided for one in table)
+    assert {one.where[k] for one in table if one.rank == 0} == set(zeros)
+    for value in {0, *zeros}:
+        check_at(table, sp.Matrix([[entry]]), None, {k: sp.S(value)})
+
+
+def test_the_root_of_a_negative_number_is_not_taken_as_real():
+    table = xr.cases([[sqrt(k) * sp.conjugate(sqrt(k)) - 1]])
+    assert [table.at({k: value}).rank for value in (-1, 0, 1)] == [0, 1, 0]
+    assert labels(xr.cases([[1, sqrt(k)]])) == ["always: rank 1"]
+
+
+def test_complex_symbols_and_unknown_functions():
+    z, f = sp.Symbol("z", complex=True), sp.Function("f")(t)
+    assert {one.where.get(z) for one in xr.cases([[z, 1], [-1, z]])} == {None, I, -I}
+    table = xr.cases([[f, t - 1], [0, f.diff(t)]])
+    assert table[-1].where == {f: 0, t: 1, f.diff(t): 0}
+    ranks = [table.at({t: 1, f: u, f.diff(t): v}).rank for u in (0, 1) for v in (0, 1)]
+    assert ranks == [0, 1, 1, 2]
 
 
 def test_assumptions_are_respected():
@@ -150,7 +193,7 @@ def random_problem(rng):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 30))]
+    "seed", [*range(3), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 30))]
 )
 def test_exactly_one_case_holds_and_it_is_right(seed):
     rng = random.Random(seed)

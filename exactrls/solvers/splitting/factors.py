@@ -7,13 +7,17 @@ from functools import lru_cache
 
 import sympy
 from flint import fmpq_mpoly_ctx
+from sympy.core.function import AppliedUndef
 from sympy.matrices.expressions.matexpr import MatrixElement
 
-from exactrls.errors import InputError
+from exactrls.errors import InputError, quoted
 from exactrls.fields.symbolic.expressions import Expr, rational, sympy_rational
 from exactrls.kernels import Block
 from exactrls.limits import MAX_CASE_TERMS, MAX_FACTORED_DEGREE
 from exactrls.reading import gather_matrix, read
+
+UNKNOWN = sympy.Symbol, sympy.Indexed, MatrixElement, AppliedUndef, sympy.Derivative, sympy.Subs
+"""What has a value of its own at a point. That of t says nothing of f(t), nor that of f′(t)."""
 
 
 def blocks(*matrices: Expr) -> list[Block]:
@@ -45,21 +49,20 @@ def is_real(expression: Expr) -> bool:
 
 
 def unknowns(*expressions: Expr) -> list[Expr]:
-    """The symbols, the indexed ones and the elements of matrix symbols, in order."""
+    """The symbols, and what counts as one, in order."""
     found, waiting = set(), list(expressions)
     while waiting:
         part = waiting.pop()
-        if isinstance(part, sympy.Symbol | sympy.Indexed | MatrixElement):
+        if isinstance(part, UNKNOWN):
             found.add(part)
-        elif not part.is_number:
+        elif not isinstance(part, sympy.CRootOf):
             waiting += part.args
     return sorted(found, key=sympy.default_sort_key)
 
 
 def put(expression: Expr, values: Mapping[Expr, Expr]) -> Expr:
     """The expression or matrix with values in place of its unknowns."""
-    has_derivative = expression.has(sympy.Derivative)
-    result = expression.subs(values) if has_derivative else expression.xreplace(values)
+    result = expression.xreplace({t: t for t in expression.atoms(*UNKNOWN)} | dict(values))
     return result.replace(
         lambda part: part.func in (sympy.cos, sympy.sin, sympy.exp) and part.has(sympy.acos),
         lambda part: sympy.expand_trig(without_phases(part)),
@@ -76,9 +79,8 @@ def without_phases(expression: Expr) -> Expr:
 
 def as_declared(expression: Expr) -> Expr:
     """The expression with what we take as real declared so, for SymPy to judge its sign."""
-    return expression.xreplace(
-        {t: sympy.Dummy(real=True) for t in unknowns(expression) if not t.is_real and is_real(t)}
-    )
+    undeclared = (t for t in unknowns(expression) if not t.is_real and is_real(t))
+    return put(expression, {t: sympy.Dummy(real=True) for t in undeclared})
 
 
 def admits(unknown: Expr, value: Expr) -> bool:
@@ -131,7 +133,16 @@ def nonzero_factors(expressions: Iterable[Expr]) -> tuple[Expr, ...]:
 
 
 def denominators(*matrices: Expr) -> tuple[Expr, ...]:
-    return nonzero_factors({a.as_numer_denom()[1] for matrix in matrices for a in matrix})
+    """The factors that must be nonzero for the entries to be defined."""
+    found = set()
+    for part in sympy.Tuple(*matrices).atoms(sympy.Pow, sympy.log, sympy.tan):
+        if part.func is sympy.tan:
+            found.add(sympy.cos(part.args[0]))
+        elif part.func is sympy.log or part.exp.is_negative:
+            found.add(part.args[0])
+        elif not part.exp.is_number and unknowns(part.base) and not part.base.is_positive:
+            raise InputError(f"cannot tell where {quoted(part)} is defined")
+    return nonzero_factors(found)
 
 
 def size(expression: Expr) -> int:

@@ -50,7 +50,7 @@ def holds(case: Place, point: Point) -> bool:
         if t not in case.periods:
             return is_zero(t - value)
         cosine = sympy.cos(2 * sympy.pi * (t - value) / case.periods[t])
-        return abs(cosine.xreplace(values).evalf(30) - 1) < 1e-9 and is_zero(cosine - 1)
+        return abs(put(cosine, values).evalf(30) - 1) < 1e-9 and is_zero(cosine - 1)
 
     # In this order, no value is worked out at a point where its denominator is zero.
     return (

@@ -92,13 +92,14 @@ class Cutter:
             return None
         if f.has(sympy.conjugate) and not conjugate(f).has(sympy.conjugate):
             f = conjugate(f)
+        if (choices := roots.inner_equations(f)) is not None:
+            return self._any_of(region, choices, rest)
         if (simpler := _real_equations(f)) is not None:
             return self.zeros(region, [*simpler, *rest])
         for way in self._linear, self._one_unknown, self._one_angle, self._quadratic:
             if (found := way(region, f, rest)) is not None:
                 return found
-        choices = roots.inner_equations(f)
-        return None if choices is None else self._any_of(region, choices, rest)
+        return None
 
     def _linear(self, region: Region, f: Expr, rest: list[Expr]) -> list[Region] | None:
         """at + b = 0: either a ≠ 0 and t = −b/a, or a = b = 0."""

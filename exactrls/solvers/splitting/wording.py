@@ -48,12 +48,13 @@ def _real_squares(f: Expr) -> list[Expr]:
 
 
 def _sides(f: Expr) -> tuple[Expr, Expr]:
-    """The two sides of f = 0. A constant term goes to the right, as does the second of two."""
-    constant, left = f.as_independent(*f.free_symbols, as_Add=True)
-    right = -constant
+    """The two sides of f = 0. A constant term goes to the right, as does half of a difference."""
+    constant = sum(term for term in f.as_ordered_terms() if term.is_number)
+    left, right = f - constant, -constant
     if constant == 0 and f.is_Add and len(f.args) == 2:
-        left, second = f.as_ordered_terms()
-        right = -second
+        first, second = f.as_ordered_terms()
+        if first.could_extract_minus_sign() != second.could_extract_minus_sign():
+            left, right = first, -second
     scale, bare = left.as_coeff_Mul()
     return bare, right / scale
 
