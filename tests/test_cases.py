@@ -141,7 +141,7 @@ def test_irrational_roots_and_angles():
         (sqrt(k) - I, [-1]),
         (k - sqrt(k) - 2, [4]),
         (sp.log(k), [1]),
-        (sp.sinh(k), [0]),
+        (4 * sp.sinh(k) - 3, [sp.log(2)]),
         (abs(k) - 1, [-1, 1]),
         (k**3 + pi, [-sp.cbrt(pi)]),
         (k**2 - pi, [-sqrt(pi), sqrt(pi)]),

@@ -63,6 +63,10 @@ def unknowns(*expressions: Expr) -> list[Expr]:
 def put(expression: Expr, values: Mapping[Expr, Expr]) -> Expr:
     """The expression or matrix with values in place of its unknowns."""
     result = expression.xreplace({t: t for t in expression.atoms(*UNKNOWN)} | dict(values))
+    result = result.replace(
+        lambda part: part.func in (sympy.cosh, sympy.sinh) and part.has(sympy.log),
+        lambda part: part.rewrite(sympy.exp),
+    )
     return result.replace(
         lambda part: part.func in (sympy.cos, sympy.sin, sympy.exp) and part.has(sympy.acos),
         lambda part: sympy.expand_trig(without_phases(part)),
