@@ -82,10 +82,5 @@ def solution_claim(
 def _combination(problem: Problem, x: Block) -> Block | None:
     """w with x − prior = S*w."""
     S = problem.span
-    (n, m), (rows, columns) = S.shape, S.pivots
-    if S.field.symbolic:
-        # x is right wherever w is defined too. The shortest w has no poles that S⁺ lacks.
-        shift = x if problem.prior is None else x - problem.prior
-        B = S.take(None, columns)
-        return B @ (B.H @ B).solve(shift.take(columns))
+    (n, m), rows = S.shape, S.pivots.rows
     return None if S.rank == m else shift_and_combination(problem, x)[1].spread(rows, n)
