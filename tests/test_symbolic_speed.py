@@ -6,7 +6,7 @@ import pytest
 import sympy
 
 import exactrls as xr
-from exactrls.kernels import minors, polynomial
+from exactrls.kernels import Pivots, minors, polynomial
 from exactrls.solvers import methods
 from tests.benchmarks import symbolic
 
@@ -45,6 +45,18 @@ def test_the_jacobian_of_the_puma_560():
 def test_ten_symbols():
     A = symbolic.ten_symbols()
     assert symbolic.is_right_at_a_point(A, xr.pinv(A))
+
+
+def test_a_full_rank_needs_no_determinant():
+    assert xr.rank(sympy.Matrix(12, 13, sympy.symbols("x:156", real=True))) == 12
+
+
+def test_a_minor_that_only_the_relations_make_zero(monkeypatch):
+    A = [[sympy.sin(t), 1 - sympy.cos(t)], [1 + sympy.cos(t), sympy.sin(t)]]
+    assert xr.rank(A) == 1
+    monkeypatch.setattr(polynomial.PolynomialBlock, "find_pivots", lambda _: Pivots([0, 1], [0, 1]))
+    with pytest.raises(xr.CertificateError):
+        xr.rank(A)
 
 
 @pytest.mark.filterwarnings("ignore:.*was reduced modulo")

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from flint import fmpz_mod_ctx, fmpz_mod_mat, nmod_mat
+from flint import fmpq_mat, fmpz_mod_ctx, fmpz_mod_mat, nmod_mat
 
 from exactrls.certificates.products import has_residues, is_product
 from exactrls.errors import CertificateError
 from exactrls.kernels import Block, Pivots, complement, rational
+from exactrls.kernels.dense import DenseBlock
 from exactrls.kernels.trial import Trial, UnluckyPrimeError, probe, tried
 
 _PRIMES = 8  # A nonzero minor is zero modulo so many random primes practically never.
@@ -65,12 +66,25 @@ def _is_invertible(minor: Any) -> bool:
         if field.p < 2**32:
             return nmod_mat(r, r, entries, field.p).rank() == r
         return fmpz_mod_mat(r, r, entries, fmpz_mod_ctx(field.p)).det() != 0
+    if field.kind == "functions" and _is_invertible_at_a_point(minor):
+        return True
     # The columns of a singular matrix span neither I nor, but by chance, a random vector.
     rhs = minor.like((r, 1), list(map(field, probe(r)))) if field.symbolic else minor.identity(r)
     try:
         return is_product(minor, minor.solve(rhs), rhs)
     except ZeroDivisionError:
         return False
+
+
+def _is_invertible_at_a_point(minor: Any) -> bool:
+    """A determinant that is not zero at a point that obeys the relations is not zero."""
+    if isinstance(minor, DenseBlock):
+        return False
+    ring, r = minor.ring, minor.shape[0]
+    point = ring.point([a >> 16 for a in probe(len(ring.variables) + 1)])
+    if point is None or any(rule.lead(*point) != rule.value(*point) for rule in ring.relations):
+        return False
+    return fmpq_mat(r, r, [p(*point) for p in minor.numerators]).det() != 0
 
 
 def _spans_modulo(trial: Trial, A: Block, pivots: Pivots, minor: Block) -> bool:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from flint import fmpq_mat
+
 from exactrls.fields import Element
 from exactrls.fields.symbolic.functions import FunctionField
 from exactrls.fields.symbolic.quotients import Polynomial
@@ -127,6 +129,13 @@ class PolynomialBlock(Block):
         return sum(max(each) > 0 for each in degrees) > 2
 
     def find_pivots(self) -> Pivots:
+        # A minor that is not zero at some point is not zero. That settles most full ranks.
+        r, m = min(self.shape), self.shape[1]
+        point = self.ring.point([pow(7, k + 9, 1009) for k in range(len(self.ring.variables) + 1)])
+        if point is not None:
+            values = [self.numerators[i * m + j](*point) for i in range(r) for j in range(r)]
+            if fmpq_mat(r, r, values).rank() == r:
+                return Pivots(list(range(r)), list(range(r)))
         return self._expanded_pivots() if self._expands() else super().find_pivots()
 
     def _expanded_pivots(self) -> Pivots:

@@ -27,6 +27,7 @@ from exactrls.fields.symbolic.relations import (
     Unit,
     by_powers,
     evened,
+    place_of,
 )
 from exactrls.limits import MAX_CUBE_TERMS, MAX_DEGREE, MAX_POLYNOMIAL_BITS, MAX_TERMS
 
@@ -101,6 +102,22 @@ class Polynomials:
 
     def is_nonzero(self, p: Polynomial, anywhere: bool = False) -> bool:
         return bool(p) if self.witness is None else self.first_nonzero([p], anywhere) is not None
+
+    def point(self, numbers: list[int]) -> list[fmpq] | None:
+        """Rational values that obey the relations, made from a number for θ and each variable.
+
+        None if there is a θ, or any relation but those of angles.
+        """
+        if self.degree > 1 or self.witness is not None:
+            return None
+        values = list(map(fmpq, numbers))
+        for angle in self.relations:
+            if not isinstance(angle, Angle) or angle.sign != 1:
+                return None
+            cos, sin = place_of(angle.cos), place_of(angle.sin)
+            u = values[sin]
+            values[cos], values[sin] = (1 - u**2) / (1 + u**2), 2 * u / (1 + u**2)
+        return values
 
     def conjugate(self, p: Polynomial) -> Polynomial:
         if self.images is not None:
