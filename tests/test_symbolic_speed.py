@@ -42,6 +42,7 @@ def test_the_jacobian_of_the_puma_560():
     assert xr.rank(J.subs(sympy.Symbol("q5", real=True), 0)) == 5  # The wrist is singular there.
 
 
+@pytest.mark.slow
 def test_ten_symbols():
     A = symbolic.ten_symbols()
     assert symbolic.is_right_at_a_point(A, xr.pinv(A))
@@ -84,7 +85,10 @@ def test_projection_in_any_field(monkeypatch, field):
     assert (None in found) == (field is not None)
 
 
-@pytest.mark.parametrize("kind", ENTRIES)
+@pytest.mark.parametrize(
+    "kind",
+    ["polynomials", "quotients", "constants", pytest.param("angles", marks=pytest.mark.slow)],
+)
 @pytest.mark.parametrize(("projects", "order"), [(True, 10), (True, 0), (False, 10)])
 def test_each_path_agrees_with_the_recursion(monkeypatch, kind, projects, order):
     monkeypatch.setattr(methods, "projects", lambda A: projects)
