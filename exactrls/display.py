@@ -33,12 +33,16 @@ def decimal_text(field: Field, a: Element, digits: int) -> str:
         return "≈" + decimal
 
 
+def _has_no_decimals(field: Field) -> bool:
+    return field.symbolic and field.to_decimal(field.one, 1) is None
+
+
 def number_text(field: Field, a: Element, digits: int | None = None) -> str:
     """The exact text, or a marked decimal if that is too long or `digits` asks for one."""
     if digits is not None:
         return decimal_text(field, a, digits)
     exact = field.to_text(a)
-    is_shown = len(exact) <= LONGEST or field.symbolic
+    is_shown = len(exact) <= LONGEST or _has_no_decimals(field)
     return printable(exact) if is_shown else decimal_text(field, a, DIGITS)
 
 
@@ -75,7 +79,7 @@ def decimal_latex(text: str) -> str:
 
 def number_latex(field: Field, a: Element, digits: int | None = None) -> str:
     """The LaTeX form of `number_text`."""
-    if field.symbolic and digits is None:
+    if _has_no_decimals(field):
         return exact_latex(field, a)
     text = number_text(field, a, digits)
     return exact_latex(field, a) if text == printable(field.to_text(a)) else decimal_latex(text)
@@ -116,7 +120,7 @@ def factored_cells(
     """A common factor of symbolic entries, or "", and the `shown_cells` that go with it."""
     dots = _LATEX_DOTS if latex else "⋮…⋱"
     is_whole = all(k is None or n <= k for n, k in zip(block.shape, most, strict=True))
-    if block.field.symbolic and is_whole:
+    if is_whole and _has_no_decimals(block.field):
         found = block.field.factored_out(block.entries(), latex)
         longest = math.inf if most == (None, None) else _LONGEST_LATEX if latex else _LONGEST_TEXT
         if found is not None and max(map(len, [found[0], *found[1]])) <= 2 * longest:

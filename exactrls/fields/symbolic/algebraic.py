@@ -19,7 +19,7 @@ from exactrls.fields.symbolic.expressions import (
     sympy_polynomial,
     sympy_rational,
 )
-from exactrls.fields.symbolic.radicals import text_of
+from exactrls.fields.symbolic.radicals import text_of, turn_of
 from exactrls.fields.symbolic.tower import Tower
 from exactrls.notation.numbers import format_decimal, to_float, to_fmpq
 from exactrls.notation.sums import complex_decimal, sum_latex, sum_text
@@ -134,10 +134,39 @@ class NumberField(Field):
         if polynomial.length() > 1:
             size = abs(polynomial.leading_coefficient())
             for scale in size, -size:
-                if found := self._roots_of_unity.get(str(polynomial / scale)):
-                    return [(scale / found[0], found[1])]
+                if root := self._roots_of_unity.get(str(polynomial / scale)):
+                    return [(scale / root[0], root[1])]
         weights = (self._to_names * self.tower.coordinates([polynomial])).entries()
-        return [pair for pair in zip(weights, self._names, strict=True) if pair[0] != 0]
+        found = [pair for pair in zip(weights, self._names, strict=True) if pair[0] != 0]
+        return (len(found) > 1 and self._as_wave(polynomial)) or found
+
+    @cached_property
+    def _waves(self) -> dict[str, tuple[fmpq, Expr]]:
+        """The cosine of each multiple of a generator's angle, made monic: its scale and turn."""
+        waves = {}
+        for generator in self.tower.generators:
+            if generator.func in (sympy.cos, sympy.sin):
+                turn, x = turn_of(generator), self.tower.known[generator]
+                before, value = fmpq_poly(1), x
+                for k in range(1, turn.q // 2 + 1):
+                    if value.length() > 1:
+                        scale = value.leading_coefficient()
+                        waves[str(value / scale)] = scale, k * turn
+                    before, value = value, 2 * self.tower.multiply(x, value) - before
+        return waves
+
+    def _as_wave(self, polynomial: fmpq_poly) -> list[tuple[fmpq, Expr]] | None:
+        """An element as a multiple of one cosine, if it is one."""
+        scale = polynomial.leading_coefficient()
+        if not self._waves or (found := self._waves.get(str(polynomial / scale))) is None:
+            return None
+        sign, name = sympy.cos(2 * sympy.pi * found[1]).as_coeff_Mul()
+        if name.func not in (sympy.cos, sympy.sin):
+            return None
+        if name.args[0] > sympy.pi / 4:  # sin 1° rather than cos 89°
+            other = sympy.sin if name.func is sympy.cos else sympy.cos
+            name = min(name, other(sympy.pi / 2 - name.args[0]), key=lambda x: len(text_of(x)))
+        return [(scale / found[0] * rational(sign), name)]
 
     def format(self, a: Algebraic) -> str:
         return sum_text((c, factor_texts(name)) for c, name in self.terms(a.polynomial))

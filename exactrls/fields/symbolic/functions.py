@@ -128,7 +128,7 @@ class FunctionField(Field):
     def _from_sympy_ring(self, p: Any) -> Polynomial:
         return self.ring.build({k: self.constants.from_sympy_domain(c) for k, c in p.items()})
 
-    def _shown(self, a: Quotient) -> tuple[Polynomial, Polynomial]:
+    def _lowest(self, a: Quotient) -> tuple[Polynomial, Polynomial]:
         """The numerator and the denominator in lowest terms over the number field."""
         top, bottom = a.numerator, a.denominator
         if top.degrees()[0] > 0 and not bottom.is_one():
@@ -136,7 +136,12 @@ class FunctionField(Field):
         if max(bottom.degrees()[1:], default=0) <= 0:
             cofactor, norm = self.ring.rationalized(bottom)
             return self.ring.reduce(top * cofactor) / norm, self.ring.one
-        scale = self._whole_scale(bottom, top)
+        return top, bottom
+
+    def _shown(self, a: Quotient) -> tuple[Polynomial, Polynomial]:
+        """The same, with whole coefficients if there is a denominator."""
+        top, bottom = self._lowest(a)
+        scale = 1 if bottom.is_constant() else self._whole_scale(bottom, top)
         return top * scale, bottom * scale
 
     def _over_constants(self, fraction: Fractions) -> Fractions:
@@ -173,12 +178,12 @@ class FunctionField(Field):
         return self._writer.text(*self._shown(a))
 
     def to_text(self, a: Quotient) -> str:
-        return self._writer.readable(*self._shown(a))
+        return self._writer.readable(*self._lowest(a))
 
     def factored_out(
         self, elements: Sequence[Quotient], latex: bool = False
     ) -> tuple[str, list[str]] | None:
-        return self._writer.factored_out(list(map(self._shown, elements)), latex)
+        return self._writer.factored_out(list(map(self._lowest, elements)), latex)
 
     def export(self, a: Quotient) -> Any:
         expression = self.to_sympy(a)
@@ -198,10 +203,10 @@ class FunctionField(Field):
         return complex_decimal(*self._rounded(a, lambda value: format_decimal(value, digits)))
 
     def to_sympy(self, a: Quotient) -> Expr:
-        return self._writer.expression(*self._shown(a))
+        return self._writer.expression(*self._lowest(a))
 
     def to_latex(self, a: Quotient) -> str:
-        return self._writer.latex(*self._shown(a))
+        return self._writer.latex(*self._lowest(a))
 
     # What an answer assumes
 

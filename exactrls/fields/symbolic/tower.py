@@ -254,6 +254,8 @@ class Tower:
         """Whether θ + 2·atom has too high a degree, which a resultant tells before we adjoin it."""
         if atom.is_Pow:
             return False
+        if self.degree * radicals.minimal_polynomial(atom).degree() > _LARGEST_ALGEBRA:
+            return False  # Adjoining it by one of its `_relations` is quicker than asking.
         z, y = fmpq_mpoly_ctx.get(("z", "y"), "lex").gens()
         ours, its = (
             sum((c * at**k for k, c in enumerate(f.coeffs())), 0 * z)
