@@ -12,7 +12,7 @@ from itertools import chain, count
 from typing import Any
 
 import sympy
-from flint import acb, fmpq_mat, fmpq_mpoly_ctx, fmpq_poly, fmpz_poly
+from flint import acb, fmpq_mat, fmpq_mpoly_ctx, fmpq_poly, fmpz_poly, nmod_mat
 
 from exactrls.errors import InputError, quoted
 from exactrls.fields.symbolic import radicals
@@ -82,14 +82,14 @@ class Tower:
         basis = [(sympy.Integer(1), fmpq_poly(1))]
         for generator, degree in zip(self.generators, self._degrees, strict=True):
             powers = [(generator**k, self.power(self.known[generator], k)) for k in range(degree)]
+            plain = [(g * name, self.multiply(a, b)) for g, a in powers for name, b in basis]
             if partner := self._partner(generator):  # So that a rotation reads as it was given.
                 mixed = [(g * partner[0], self.multiply(a, partner[1])) for g, a in powers]
                 powers = [powers[0], *chain(*zip(powers[1:], mixed, strict=False))]
-            basis = [(g * name, self.multiply(a, b)) for g, a in powers for name, b in basis]
-            if partner:
-                reduced, rank = self.coordinates([value for _, value in basis]).rref()
-                rows = reduced.tolist()[:rank]
-                basis = [basis[next(j for j, c in enumerate(row) if c)] for row in rows]
+                both = [(g * name, self.multiply(a, b)) for g, a in powers for name, b in basis]
+                kept = _independent([value for _, value in both], self.degree)
+                plain = [both[k] for k in kept] if len(kept) == len(plain) else plain
+            basis = plain
         # SymPy rewrites products: ∛6·∛10 becomes ∛4·∛15, whose factors are not in the field.
         for name, value in basis:
             scale, rest = name.as_coeff_Mul()
@@ -311,3 +311,11 @@ class Tower:
                 break
         (found,) = possible
         return fmpq_poly(found) / found.leading_coefficient()
+
+
+def _independent(elements: list[fmpq_poly], degree: int) -> list[int]:
+    """The places of the first elements that are independent modulo a prime, and so over ℚ."""
+    numerators = [a.numer() for a in elements]
+    columns = nmod_mat([[a[i] for a in numerators] for i in range(degree)], 2**61 - 1)
+    reduced, rank = columns.rref()
+    return [next(j for j, c in enumerate(row) if int(c)) for row in reduced.tolist()[:rank]]

@@ -19,7 +19,8 @@ _GREEK = re.compile(
     r"|sigma|tau|upsilon|phi|chi|psi|omega|ell)",
     re.IGNORECASE,
 )
-_FUNCTIONS = {"sin", "cos", "tan", "exp", "CRootOf"}
+_FUNCTIONS = {"sin", "cos", "tan", "sinh", "cosh", "tanh", "exp", "log", "ln", "CRootOf"}
+_FUNCTIONS |= {"asin", "acos", "atan", "asinh", "acosh", "atanh", "erf", "erfc", "sign"}
 _FRACTIONS = {r"\frac", r"\dfrac", r"\tfrac", r"\cfrac", r"\nicefrac", r"\sfrac"}
 _SIGNS = {r"\cdot": "*", r"\times": "*", r"\div": "/", "−": "-"} | {sign: sign for sign in "+-*/,"}
 _CLOSING = {"{": "}", "(": ")", "[": "]"}
@@ -102,6 +103,8 @@ class _Translator:
             return f"({self.until(_CLOSING[token])})"
         if token in _FRACTIONS:
             return f"(({self._argument()})/({self._argument()}))"
+        if token == r"\overline" and re.search("[a-zA-Z]", "".join(self._tokens[-2:])):
+            return f"conjugate({self._argument()})"  # Over digits it marks a repeating decimal.
         if token == r"\sqrt":
             degree = self.until("]") if self._take("[") else "2"
             radicand = self._argument()
