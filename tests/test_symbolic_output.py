@@ -109,6 +109,15 @@ def test_what_is_shown_is_the_same_matrix(seed):
         assert symbolic(text) == X, text
 
 
+@pytest.mark.parametrize(
+    "atom", [sympy.exp(t), sympy.log(t), sympy.cosh(t), sympy.sqrt(1 - t), cos(a * t + b), pi]
+)
+def test_an_answer_in_any_atom_is_read_back(atom):
+    X = xr.pinv([[atom, k], [0, 1], [1, 0]])
+    for text in repr(X), X.to_latex():
+        assert xr.Matrix(text, field=X.field) == X
+
+
 def test_large_entries_are_shown_without_being_factored():
     for entry in 1 / (t**840 - 1), 1 / ((a + b + k + m + 1) ** 9 + 1), 1 / (t**2 - 4**400):
         X = xr.Matrix([[entry]])
@@ -166,6 +175,18 @@ def test_subs_refuses_by_name(values, message):
         xr.Vector([1, a / t]).subs(values)
 
 
+def test_subs_reaches_inside_atoms():
+    f = sympy.Function("f")(t)
+    assert xr.pinv([[cos(t), 1]]).subs({t: "pi/3"}) == [["2/5"], ["4/5"]]
+    X = xr.pinv([[f, f.diff(t)]])
+    assert X.subs({f: 1, f.diff(t): 2}) == [["1/5"], ["2/5"]]
+    assert X.subs({f: t**2}) == xr.pinv([[t**2, 2 * t]])
+    with pytest.raises(xr.InputError, match="a value too"):
+        X.subs({f: 1})
+    with pytest.raises(xr.InputError, match="is undefined"):
+        xr.Vector([sympy.log(t)]).subs({t: 0})
+
+
 def test_subs_holds_a_value_to_its_symbol():
     length = sympy.Symbol("l", positive=True)
     X = xr.pinv([[length + 1]])
@@ -219,6 +240,8 @@ def test_two_rotations_add_up():
 
     assert rotation(4) @ rotation(10) == rotation(14)
     assert rotation(4) @ rotation(10) != rotation(16)
+    given = sympy.Matrix([[cos(pi / 180), sin(7 * pi / 180), cos(pi / 45)]])
+    assert xr.Matrix(given).to_sympy() == given
     X = xr.pinv(rotation(4))
     X.certificate.verify()
     assert pickle.loads(pickle.dumps(X)) == rotation(-4)

@@ -19,6 +19,7 @@ from exactrls.fields.symbolic.expressions import (
     sympy_polynomial,
     sympy_rational,
 )
+from exactrls.fields.symbolic.naming import named_basis, roots_of_unity
 from exactrls.fields.symbolic.radicals import text_of, turn_of
 from exactrls.fields.symbolic.tower import Tower
 from exactrls.notation.numbers import format_decimal, to_float, to_fmpq
@@ -66,7 +67,7 @@ class NumberField(Field):
         self._texts = [text_of(generator) for generator in self.tower.generators]
         self.name = f"QQ({', '.join(self._texts)})"
         self.zero, self.one = (Algebraic(fmpq_poly(k), self.tower) for k in (0, 1))
-        names, values = zip(*self.tower.basis(), strict=True)
+        names, values = zip(*named_basis(self.tower), strict=True)
         split = [name.as_coeff_Mul() for name in names]
         scales = [rational(scale) for scale, _ in split]
         self._names = [name for _, name in split]
@@ -75,7 +76,7 @@ class NumberField(Field):
         ).inv()
         self._roots_of_unity = {  # A multiple of one reads better than its sum over the basis.
             str(value / size): (size, name)
-            for name, value in self.tower.roots_of_unity()
+            for name, value in roots_of_unity(self.tower)
             for size in [abs(value.leading_coefficient())]
         }
         self.conjugate_theta = self.tower.element(self.tower.conjugate(self.tower.theta))

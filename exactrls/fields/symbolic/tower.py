@@ -7,12 +7,11 @@ of a polynomial, and goes on to more digits until a single factor is left.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from fractions import Fraction
-from itertools import chain, count
+from itertools import count
 from typing import Any
 
 import sympy
-from flint import acb, fmpq_mat, fmpq_mpoly_ctx, fmpq_poly, fmpz_poly, nmod_mat
+from flint import acb, fmpq_mat, fmpq_mpoly_ctx, fmpq_poly, fmpz_poly
 
 from exactrls.errors import InputError, quoted
 from exactrls.fields.symbolic import radicals
@@ -30,7 +29,7 @@ class Tower:
         self.modulus = fmpq_poly([0, 1])
         self.theta: Expr = sympy.Integer(0)
         self.generators: list[Expr] = []
-        self._degrees: list[int] = []  # Of each generator, over those before it.
+        self.degrees: list[int] = []  # Of each generator, over those before it.
         self.known: dict[Expr, fmpq_poly] = {}
         self._real_signs: dict[Expr, int] = {}  # Of each number under a root. 0 if it is not real.
         self._growing = True
@@ -76,56 +75,6 @@ class Tower:
             return self.known[leaf]
         atom, exponent = radicals.atom_of(leaf)
         return self.power(self.element(atom), exponent)
-
-    def basis(self) -> list[tuple[Expr, fmpq_poly]]:
-        """Products of powers of the generators that span the field, by name and by value."""
-        basis = [(sympy.Integer(1), fmpq_poly(1))]
-        for generator, degree in zip(self.generators, self._degrees, strict=True):
-            powers = [(generator**k, self.power(self.known[generator], k)) for k in range(degree)]
-            plain = [(g * name, self.multiply(a, b)) for g, a in powers for name, b in basis]
-            if partner := self._partner(generator):  # So that a rotation reads as it was given.
-                mixed = [(g * partner[0], self.multiply(a, partner[1])) for g, a in powers]
-                powers = [powers[0], *chain(*zip(powers[1:], mixed, strict=False))]
-                both = [(g * name, self.multiply(a, b)) for g, a in powers for name, b in basis]
-                kept = _independent([value for _, value in both], self.degree)
-                plain = [both[k] for k in kept] if len(kept) == len(plain) else plain
-            basis = plain
-        # SymPy rewrites products: ∛6·∛10 becomes ∛4·∛15, whose factors are not in the field.
-        for name, value in basis:
-            scale, rest = name.as_coeff_Mul()
-            self.known.setdefault(rest, value / rational(scale))
-        return basis
-
-    def _partner(self, atom: Expr) -> tuple[Expr, fmpq_poly] | None:
-        """The sine for a cosine or the cosine for a sine, if it is a polynomial in that one."""
-        if atom.func not in (sympy.cos, sympy.sin):
-            return None
-        other = (sympy.sin if atom.func is sympy.cos else sympy.cos)(*atom.args)
-        if other.func not in (sympy.cos, sympy.sin):
-            return None
-        e, m, sign = radicals.common_multiple(radicals.turn_of(other), radicals.turn_of(atom))
-        if e > 1:
-            return None
-        return other, sign * self.compose(fmpq_poly(fmpz_poly.chebyshev_t(m)), self.known[atom])
-
-    def roots_of_unity(self) -> list[tuple[Expr, fmpq_poly]]:
-        """The products of the generators that are roots of unity, by name and by value."""
-        turns = {Fraction(0): fmpq_poly(1)}
-        for generator in self.generators:
-            if generator is sympy.I or generator.func is sympy.exp:
-                order = 4 if generator is sympy.I else radicals.turn_of(generator).q
-                turns = {
-                    (turn + Fraction(k, order)) % 1: self.multiply(value, power)
-                    for k in range(order)
-                    for power in [self.power(self.known[generator], k)]
-                    for turn, value in turns.items()
-                }
-        named = [(sympy.exp(2 * sympy.pi * sympy.I * turn), turns[turn]) for turn in sorted(turns)]
-        named = [
-            (name, value) for name, value in named if name is sympy.I or name.func is sympy.exp
-        ]
-        self.known |= named
-        return named
 
     def coordinates(self, columns: list[fmpq_poly]) -> fmpq_mat:
         """The matrix with these elements as its columns."""
@@ -228,7 +177,7 @@ class Tower:
         self.known = {name: self.compose(a, old_theta) for name, a in self.known.items()}
         self.known[atom] = value
         self.generators.append(atom)
-        self._degrees.append(self.degree // d)
+        self.degrees.append(self.degree // d)
         return True
 
     def _relations(self, atom: Expr, below: int) -> Iterator[list[fmpq_poly]]:
@@ -311,11 +260,3 @@ class Tower:
                 break
         (found,) = possible
         return fmpq_poly(found) / found.leading_coefficient()
-
-
-def _independent(elements: list[fmpq_poly], degree: int) -> list[int]:
-    """The places of the first elements that are independent modulo a prime, and so over ℚ."""
-    numerators = [a.numer() for a in elements]
-    columns = nmod_mat([[a[i] for a in numerators] for i in range(degree)], 2**61 - 1)
-    reduced, rank = columns.rref()
-    return [next(j for j, c in enumerate(row) if int(c)) for row in reduced.tolist()[:rank]]
