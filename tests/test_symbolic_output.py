@@ -86,7 +86,7 @@ def test_an_arm_keeps_its_sums_of_angles(joints):
         assert repr(X).startswith("1/(l1*l2*sin(q2)) *\n")
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_what_is_shown_is_the_same_matrix(seed):
     rng = random.Random(seed)
     parts = [

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 
-from exactrls.fields.symbolic.quotients import Polynomial
+from exactrls.fields.symbolic.relations import Polynomial
 
 Fraction = tuple[Polynomial, Polynomial]
 Factors = list[tuple[Polynomial, int]]

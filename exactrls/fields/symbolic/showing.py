@@ -20,7 +20,8 @@ from exactrls.fields.symbolic.algebraic import factor_latex, factor_texts
 from exactrls.fields.symbolic.expressions import Expr, sympy_rational
 from exactrls.fields.symbolic.factoring import Fraction
 from exactrls.fields.symbolic.lettering import Label, Labels, Powers
-from exactrls.fields.symbolic.quotients import Polynomial, Polynomials
+from exactrls.fields.symbolic.quotients import Polynomials
+from exactrls.fields.symbolic.relations import Polynomial
 from exactrls.notation.numbers import whole_scale
 from exactrls.notation.sums import sum_latex, sum_text
 
