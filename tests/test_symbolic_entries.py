@@ -1,6 +1,8 @@
 """Entries with atoms: each answer is compared with NumPy's at a point, and read back from files."""
 
 import pickle
+import random
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,6 +10,8 @@ import sympy
 from sympy import E, I, Matrix, conjugate, cos, cosh, exp, log, pi, sin, sinh, sqrt
 
 import exactrls as xr
+from exactrls.fields.symbolic.expressions import FUNCTIONS, leaves
+from exactrls.fields.symbolic.witness import Point
 
 s, t, w, p = sympy.symbols("s t w p")
 z = sympy.Symbol("z", complex=True)
@@ -138,3 +142,44 @@ def test_numbers_such_as_pi_are_rounded():
 def test_refusals(entry, message):
     with pytest.raises(xr.InputError, match=message):
         xr.pinv([[entry, 1]], field="symbolic")
+
+
+def test_files_of_the_first_release_with_angles():
+    data = Path(__file__).parent / "data"
+    xr.load_certificate(data / "angles-certificate-v1.json").verify()
+    model = xr.RecursiveLeastSquares.load(data / "angles-model-v1.json")
+    assert model.x == Matrix([[cos(t), 1], [sin(t), 2]]).solve(Matrix([1, t]))
+
+
+@pytest.mark.parametrize("entry", [z, exp(I * t), f(t), pi, cosh(t)], ids=str)
+def test_a_model_is_saved_and_certified(entry, tmp_path):
+    model = xr.RecursiveLeastSquares(2, field=xr.Matrix([[entry]]).field, keep_rows=False)
+    A, y = Matrix([[entry, 1], [1, 2], [1, 1]]), Matrix([1, entry, 0])
+    model.extend(A, y)
+    model.save(tmp_path / "m.json")
+    loaded = xr.RecursiveLeastSquares.load(tmp_path / "m.json")
+    assert np.allclose(at_point(loaded.x.to_sympy()), np.linalg.pinv(at_point(A)) @ at_point(y))
+    loaded.solution().certificate.verify()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(40))
+def test_random_products_of_atoms(seed, tmp_path):
+    rng = random.Random(seed)
+    pool = [0, 1, -2, *rng.sample([*ENTRIES, sin(t), cos(t), sin(s - t), I], 2)]
+    r, n, m = rng.randint(1, 2), rng.randint(2, 3), rng.randint(2, 3)
+    B, C = (Matrix(*shape, lambda *_: rng.choice(pool)) for shape in ((n, r), (r, m)))
+    X, A = xr.pinv(B * C, method=rng.choice(["auto", "rank-greville"])), at_point(B * C)
+    assert X.rank == np.linalg.matrix_rank(A, 1e-9)
+    assert np.allclose(at_point(X.to_sympy()), np.linalg.pinv(A, 1e-9))
+    X.certificate.save(tmp_path / "c.json")
+    xr.load_certificate(tmp_path / "c.json").verify()
+
+
+def test_the_functions_are_evaluated_on_the_branches_of_sympy():
+    for function in set(FUNCTIONS.values()) - {sympy.atan2}:
+        for x in map(sympy.sympify, (-2, 2, -2 * I, 2 * I, sympy.Rational(-1, 3), 1 - I)):
+            for leaf in leaves(function(t)):
+                point = Point(0)
+                point._known[t] = point(x)
+                assert complex(point(leaf).mid()) == pytest.approx(complex(leaf.subs(t, x).evalf()))

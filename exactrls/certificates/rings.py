@@ -139,7 +139,7 @@ class _Polynomials(_Algebraic):
         # SymPy also knows signs that hold at whole numbers only. That is enough for a weight,
         # but not for a pivot, whose argument passes to a limit.
         weight = self.field.ring.quotient(*map(self.in_flint, entry))
-        return bool(self.field.to_sympy(weight).is_nonnegative) or self.nonnegative(entry)
+        return self.field.sign(weight) in (0, 1) or self.nonnegative(entry)
 
 
 class _Residue:

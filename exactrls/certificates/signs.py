@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations, pairwise
 
@@ -17,10 +18,11 @@ import sympy
 from flint import fmpq
 
 from exactrls import checker
+from exactrls.errors import InputError
 from exactrls.fields.symbolic.expressions import Expr, rational, sympy_rational
 from exactrls.fields.symbolic.functions import FunctionField
 from exactrls.fields.symbolic.quotients import Polynomial
-from exactrls.fields.symbolic.relations import Angle, by_powers, degree_in, place_of
+from exactrls.fields.symbolic.relations import Angle, Root, Unit, by_powers, place_of
 
 MAX_SIGN_DEGREE = 400  # Of a polynomial whose roots are needed.
 MAX_SIGN_WORK = 30_000_000  # In the estimated steps that `_Cells.spend` adds up.
@@ -32,8 +34,22 @@ Bounds = tuple[int | None, int | None]
 def never_negative(field: FunctionField, p: Polynomial) -> bool:
     """Whether a real polynomial is at least 0 for all values in the ranges of its symbols.
 
-    Raises checker.NotCovered if deciding it would take too long.
+    Raises checker.NotCovered if deciding it would take too long, or if it is negative only for
+    values that its atoms may never take together.
     """
+    if _never_negative(field, p):
+        return True
+    if field.ring.witness is None:
+        return False
+    with suppress(InputError):
+        if (sign := field.sign(field.ring.quotient(p, field.ring.one))) is not None:
+            return sign >= 0
+    if field.ring.witness.shows_negative(p):
+        return False
+    raise checker.NotCovered("the sign of an expression in several atoms is not decided")
+
+
+def _never_negative(field: FunctionField, p: Polynomial) -> bool:
     symbols = [g for g in field.generators() if g.is_Symbol]
     bounds = {i: _bounds(symbol) for i, symbol in enumerate(symbols, 1)}
     p = _in_real_variables(field, p, bounds)
@@ -64,14 +80,42 @@ def _in_real_variables(
     for i, (meaning, _, _) in enumerate(field._labels, 1):
         if i not in bounds:
             bounds[i] = (0, None) if meaning.func is sympy.exp else _bounds(meaning)
-    for angle in ring.relations:
-        if isinstance(angle, Angle):
-            [p] = angle.lifted([p], even=angle.sign < 0) if p else [p]
-            bounds[place_of(angle.sin)] = (None, None)
-    for x, image in zip(ring.variables, (ring.images or [])[1:], strict=False):
-        if image != x and degree_in(x, [p]) > 0:
-            raise checker.NotCovered("the sign of an expression in complex symbols is not decided")
+    angles = [relation for relation in ring.relations if isinstance(relation, Angle)]
+    for relation in reversed(ring.relations):
+        if isinstance(relation, Root) and ring.conjugate(relation.root) == relation.root:
+            [p] = relation.lifted([p]) or [p]
+        elif isinstance(relation, Unit) and ring.conjugate(relation.up) == relation.down:
+            angles.append(Angle(relation.up, relation.down, 1))  # Its real and imaginary parts.
+    if ring.images is not None:
+        p = _in_real_parts(field, p, ring.images, bounds)
+    for angle in angles:
+        [p] = angle.lifted([angle.reduce(p)], even=angle.sign < 0) if p else [p]
+        bounds[place_of(angle.sin)] = None, None
     return p
+
+
+def _in_real_parts(
+    field: FunctionField, p: Polynomial, images: list[Polynomial], bounds: dict[int, Bounds]
+) -> Polynomial:
+    """With x + iy and x − iy in the places of each variable and its conjugate."""
+    ring, variables = field.ring, list(field.ring.context.gens())
+    parts, imaginary = list(variables), []
+    for i, (x, image) in enumerate(zip(variables, images, strict=True)):
+        if image == -x:
+            imaginary.append(i)
+        elif image in variables and (j := variables.index(image)) != i:
+            parts[i] = x + image if i < j else image - x
+            imaginary += [i] * (i > j)
+        elif image != x:
+            raise checker.NotCovered("the sign of an expression in complex symbols is not decided")
+        if image != x:
+            bounds[i] = None, None
+    halves: list[dict[tuple[int, ...], fmpq]] = [{}, {}]
+    for powers, c in p.compose(*parts).terms():
+        turns = int(sum(powers[i] for i in imaginary))
+        halves[turns % 2][powers] = c if turns % 4 < 2 else -c
+    even, odd = map(ring.context.from_dict, halves)
+    return ring.reduce_constants(even + odd * field(sympy.I).numerator) if odd else even
 
 
 def _bounds(symbol: Expr) -> Bounds:

@@ -36,6 +36,7 @@ ELEMENTS = (sympy.Indexed, MatrixElement)
 UNKNOWNS = (sympy.Symbol, AppliedUndef, sympy.Derivative, *ELEMENTS)
 CIRCULAR, HYPERBOLIC = (sympy.cos, sympy.sin), (sympy.cosh, sympy.sinh)
 NAMED_NUMBERS = (sympy.pi, sympy.E, sympy.EulerGamma, sympy.Catalan)
+_FACTS = ("positive", "negative", "nonnegative", "nonpositive", "integer", "imaginary")
 _MOST_DISTRIBUTED = 64  # The terms to which a product in an argument is multiplied out.
 _MOST_FACTORED_BITS = 64
 
@@ -137,13 +138,7 @@ def mirror(expression: Expr) -> Expr:
         if is_taken_as_real(expression):
             return expression
         return sympy.conjugate(expression, evaluate=expression.is_Symbol)
-    stand_ins = {
-        u: sympy.Dummy(real=True, **{fact: True for fact in _SIGNS if getattr(u, f"is_{fact}")})
-        if is_taken_as_real(u)
-        else sympy.Dummy(imaginary=bool(u.is_Symbol and u.is_imaginary) or None)
-        for u in expression.atoms(*UNKNOWNS)
-    }
-    plain = expression.xreplace(stand_ins)
+    plain, stand_ins = with_stand_ins(expression)
     image = plain if plain.is_extended_real else sympy.conjugate(plain)
     if image == plain:
         return expression
@@ -152,7 +147,15 @@ def mirror(expression: Expr) -> Expr:
     return normalized(image.xreplace({dummy: u for u, dummy in stand_ins.items()}))
 
 
-_SIGNS = ("positive", "negative", "nonnegative", "nonpositive")
+def with_stand_ins(expression: Expr) -> tuple[Expr, dict[Expr, Expr]]:
+    """The expression in new symbols, of which SymPy knows all that we assume of the unknowns."""
+
+    def stand_in(u: Expr) -> Expr:
+        facts = {fact: True for fact in _FACTS if getattr(u, f"is_{fact}")}
+        return sympy.Dummy(**facts, **({"real": True} if is_taken_as_real(u) else {}))
+
+    stand_ins = {u: stand_in(u) for u in expression.atoms(*UNKNOWNS)}
+    return expression.xreplace(stand_ins), stand_ins
 
 
 def terms_of(argument: Expr) -> Terms:

@@ -21,6 +21,7 @@ from exactrls.fields.symbolic.atoms import (
     owner,
     planned,
     unknowns,
+    with_stand_ins,
 )
 from exactrls.fields.symbolic.conditions import cleared, conditions, zeros
 from exactrls.fields.symbolic.expressions import (
@@ -110,7 +111,7 @@ class FunctionField(Field):
         if self._is_number(a):
             real, imaginary = self._rounded(a, lambda value: (value > 0) - (value < 0))
             return None if imaginary else real
-        expression = self.to_sympy(a)
+        expression = with_stand_ins(self.to_sympy(a))[0]
         return 1 if expression.is_nonnegative else -1 if expression.is_nonpositive else None
 
     # Showing an element

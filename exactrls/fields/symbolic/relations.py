@@ -168,14 +168,20 @@ class Root(Relation):
         super().__init__(root**n, value)
         self.root, self.n = root, n
 
-    def cancelled(self, fractions: Fractions, cancel: Step, reduce: Step) -> Fractions:
-        """Without the common factors that this relation hides, as far as they can be found."""
+    def lifted(self, fractions: Fractions) -> Fractions | None:
+        """With the root in the place of a variable in which the value is linear, or None."""
         variables = list(self.root.context().gens())
         for i, variable in enumerate(variables):
             slope = self.value.derivative(i)
-            if slope and slope.is_constant():  # The root can take this variable's place.
+            if slope and slope.is_constant():
                 variables[i] = variable + (self.lead - self.value) / slope
-                return reduce(cancel([p.compose(*variables) for p in fractions]))
+                return [p.compose(*variables) for p in fractions]
+        return None
+
+    def cancelled(self, fractions: Fractions, cancel: Step, reduce: Step) -> Fractions:
+        """Without the common factors that this relation hides, as far as they can be found."""
+        if (raised := self.lifted(fractions)) is not None:
+            return reduce(cancel(raised))
         odd, even = divmod(fractions[0], self.root)
         if self.n != 2 or not odd:
             return fractions

@@ -18,14 +18,14 @@ from flint import acb, arb, fmpq
 from exactrls.errors import InputError, quoted
 from exactrls.fields.symbolic.algebraic import NumberField, _exact
 from exactrls.fields.symbolic.atoms import UNKNOWNS, is_algebraic, operands, owner
-from exactrls.fields.symbolic.expressions import Expr, is_complex, rational
+from exactrls.fields.symbolic.expressions import Expr, is_complex, rational, sympy_rational
 from exactrls.fields.symbolic.quotients import Quotient
 from exactrls.fields.symbolic.radicals import enclosure
 from exactrls.fields.symbolic.relations import Polynomial
 from exactrls.settings import working_precision
 
 PRECISIONS = (128, 1024, 8192)
-REGIONS = (1, -1, 64)  # Symbols are near these multiples of 1/4. The first point is the witness.
+REGIONS = range(8)  # Points with symbols of different signs and sizes. The first is the witness.
 _MOST_BITS = 1 << 17
 _WAVES = 12  # The terms of the function that stands for an undefined one.
 _METHODS = {"Abs": "__abs__", "sign": "sgn"}
@@ -49,7 +49,8 @@ def _fraction(*seed: object) -> fmpq:
 def _declared_value(unknown: Expr, region: int) -> Expr:
     """A value that the unknown may have."""
     name = owner(unknown).name
-    x, y = (region * sympy.Rational(str(_fraction(name, part))) for part in "xy")
+    scale = (1, -1, 64)[region] if region < 3 else (1, -1, 16, -16)[_drawn(name, region) % 4]
+    x, y = (scale * sympy_rational(_fraction(name, part)) for part in "xy")
     n = sympy.Integer(sympy.nextprime(_drawn(name) % 2**10 + 8))
     root = x * sympy.sqrt(2)
     values = [x + sympy.I * y, sympy.I * y] if is_complex(unknown) else []
@@ -104,7 +105,7 @@ class Point:
     def _undefined(self, unknown: Expr) -> acb:
         """One fixed function stands for each name: equal arguments must give equal values.
 
-        It is a sum of exponentials, whose derivatives are at hand, and it is positive.
+        It is a sum of exponentials, whose derivatives are at hand, and it has one sign.
         """
         arguments, name = operands(unknown), owner(unknown).name
         is_derivative = isinstance(unknown, sympy.Derivative)
@@ -121,7 +122,8 @@ class Point:
             total += term / _WAVES
         if value.is_imaginary or value.is_zero:
             return acb(0, total.real * (not value.is_zero))
-        return -total if value.is_nonpositive else total
+        is_turned = self._region % 2 and not value.is_nonnegative
+        return -total if value.is_nonpositive or is_turned else total
 
 
 class Witness:
@@ -150,6 +152,9 @@ class Witness:
         regions = REGIONS if anywhere else REGIONS[:1]
         balls = (self.ball(p, bits, region) for bits in PRECISIONS for region in regions)
         return any(ball.is_finite() and not ball.contains(0) for ball in balls)
+
+    def shows_negative(self, p: Polynomial) -> bool:
+        return any(self.ball(p, PRECISIONS[0], region).real < 0 for region in REGIONS)
 
     def rounded(self, a: Quotient, imaginary: bool, rounding: Callable[[fmpq], Any]) -> Any:
         """The real or the imaginary part of a number, under a rounding that is monotonic."""
