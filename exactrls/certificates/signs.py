@@ -21,8 +21,7 @@ from exactrls import checker
 from exactrls.errors import InputError
 from exactrls.fields.symbolic.expressions import Expr, rational, sympy_rational
 from exactrls.fields.symbolic.functions import FunctionField
-from exactrls.fields.symbolic.quotients import Polynomial
-from exactrls.fields.symbolic.relations import Angle, Root, Unit, by_powers, place_of
+from exactrls.fields.symbolic.relations import Angle, Polynomial, Root, Unit, by_powers, place_of
 
 MAX_SIGN_DEGREE = 400  # Of a polynomial whose roots are needed.
 MAX_SIGN_WORK = 30_000_000  # In the estimated steps that `_Cells.spend` adds up.

@@ -10,7 +10,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import combinations
 
-from exactrls.fields.symbolic.quotients import Polynomial, Polynomials
+from exactrls.fields.symbolic.quotients import Polynomials
+from exactrls.fields.symbolic.relations import Polynomial
 
 Row = Sequence[Polynomial]
 Minors = dict[int, Polynomial]  # The nonzero minors of some rows, by their columns as bits.

@@ -9,7 +9,7 @@ from flint import fmpq_mat
 
 from exactrls.fields import Element
 from exactrls.fields.symbolic.functions import FunctionField
-from exactrls.fields.symbolic.quotients import Polynomial
+from exactrls.fields.symbolic.relations import Polynomial
 from exactrls.kernels import minors
 from exactrls.kernels.block import Block, Indices, Pivots, Shape, complement, hstack
 from exactrls.limits import check_shape

@@ -255,7 +255,7 @@ def planned(atoms: Iterable[Expr]) -> Plan:
     angles: dict[tuple[int, Expr], list[Expr]] = defaultdict(list)
     powers: dict[tuple[Expr, Expr], list[Expr]] = defaultdict(list)
     degrees: dict[Expr, int] = defaultdict(lambda: 1)
-    singles, roots = set(), set()
+    singles, roots = set[Expr](), set[Expr]()
     for leaf in atoms:
         if leaf.func in CIRCULAR + HYPERBOLIC:
             for term, k in split_angle(leaf)[1].items():

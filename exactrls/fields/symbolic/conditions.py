@@ -11,8 +11,8 @@ import sympy
 from exactrls.errors import InputError
 from exactrls.fields.symbolic.expressions import Expr
 from exactrls.fields.symbolic.nonzero import never_zero
-from exactrls.fields.symbolic.quotients import Polynomial, Polynomials, Quotient
-from exactrls.fields.symbolic.relations import Angle, degree_in
+from exactrls.fields.symbolic.quotients import Polynomials, Quotient
+from exactrls.fields.symbolic.relations import Angle, Polynomial, degree_in
 from exactrls.limits import MAX_FACTORED_DEGREE
 
 _MOST_LIFTED = 200  # Terms. A longer factor is listed whole.

@@ -30,11 +30,8 @@ from exactrls.fields.symbolic.expressions import (
     undecidable,
 )
 from exactrls.fields.symbolic.labels import declaration, declared, label_of, named_in, text_of_atom
-from exactrls.fields.symbolic.quotients import (
-    Polynomial,
-    Quotient,
-)
-from exactrls.fields.symbolic.relations import Fractions
+from exactrls.fields.symbolic.quotients import Quotient
+from exactrls.fields.symbolic.relations import Fractions, Polynomial
 from exactrls.fields.symbolic.showing import Writer
 from exactrls.fields.symbolic.variables import Missing, Variables
 from exactrls.notation.numbers import format_decimal, to_float, whole_scale

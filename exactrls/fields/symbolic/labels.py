@@ -71,7 +71,7 @@ def _name_latex(name: str) -> str:
     return rf"\text{{{escape_latex(name)}}}"
 
 
-class _Text(StrPrinter):
+class _Text(StrPrinter):  # type: ignore[misc]
     printmethod = "_exactrls_text"  # Indexed and others would otherwise print themselves.
 
     def _print_Symbol(self, symbol: Expr) -> str:
@@ -102,7 +102,7 @@ class _Text(StrPrinter):
     _print_MatrixElement = _print_Indexed
 
 
-class _Latex(LatexPrinter):
+class _Latex(LatexPrinter):  # type: ignore[misc]
     def _print_Symbol(self, symbol: Expr, style: str = "plain") -> str:
         return _name_latex(symbol.name)
 

@@ -15,7 +15,7 @@ import sympy
 from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 
 from exactrls.fields.symbolic.expressions import Expr
-from exactrls.fields.symbolic.quotients import Polynomial, by_powers
+from exactrls.fields.symbolic.relations import Polynomial, by_powers
 
 _Bound = Fraction | float  # A float is infinite.
 _STEPS, _TERMS, _DEGREE = 40, 300, 64  # Past these, the search for a proof gives up.

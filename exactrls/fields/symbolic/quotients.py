@@ -168,9 +168,10 @@ class Polynomials:
         bottom = fractions[:1]
         angles = [a for a in self.relations if isinstance(a, Angle) and a.is_in(bottom)]
         units = [a for a in self.relations if isinstance(a, Unit) and a.is_in(bottom)]
+        charts: list[Unit | Angle] = [*units, *angles]
 
         def lifted(parts: Fractions) -> Fractions:
-            for relation in (*units, *angles):
+            for relation in charts:
                 parts = relation.lifted(parts)
             return parts
 
@@ -181,7 +182,7 @@ class Polynomials:
                 if cancel(raised)[0] == raised[0]:
                     return fractions
         fractions = evened(cancel(lifted(fractions)), angles)
-        for relation in (*angles, *units):
+        for relation in reversed(charts):
             fractions = relation.lowered(fractions)
         return reduce(fractions)
 
