@@ -76,13 +76,13 @@ def test_the_reference_is_complete():
     assert all(callable(pkgutil.resolve_name(f"exactrls.greville.{m}:{f}")) for m, f in functions)
 
 
-SCRIPTS = [
+EXAMPLES = [
     pytest.param(path, id=path.name, marks=[pytest.mark.slow] * ("stability" in path.name))
     for path in sorted(ROOT.glob("examples/*.py"))
 ]
 
 
-@pytest.mark.parametrize("path", SCRIPTS)
+@pytest.mark.parametrize("path", EXAMPLES)
 def test_scripts(path):
     command = [sys.executable, "-X", "utf8", path, "--quick"]
     result = subprocess.run(command, capture_output=True, encoding="utf-8", check=True)
