@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import sympy
 
@@ -175,6 +176,7 @@ class Cutter:
         return self.zeros(narrowed, rest) if rest else [narrowed]
 
 
+@lru_cache(1024)
 def _may_vanish(f: Expr) -> bool:
     return as_declared(f).is_zero is not False
 
