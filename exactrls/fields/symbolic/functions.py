@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import sympy
@@ -24,6 +24,7 @@ from exactrls.fields.symbolic.atoms import (
     with_stand_ins,
 )
 from exactrls.fields.symbolic.conditions import cleared, conditions, zeros
+from exactrls.fields.symbolic.divisors import coprime
 from exactrls.fields.symbolic.expressions import (
     Expr,
     as_expression,
@@ -31,7 +32,7 @@ from exactrls.fields.symbolic.expressions import (
 )
 from exactrls.fields.symbolic.labels import declaration, declared, label_of, named_in, text_of_atom
 from exactrls.fields.symbolic.quotients import Quotient
-from exactrls.fields.symbolic.relations import Fractions, Polynomial
+from exactrls.fields.symbolic.relations import Polynomial
 from exactrls.fields.symbolic.showing import Writer
 from exactrls.fields.symbolic.variables import Missing, Variables
 from exactrls.notation.numbers import format_decimal, to_float, whole_scale
@@ -130,7 +131,7 @@ class FunctionField(Field):
         """The numerator and the denominator in lowest terms over the number field."""
         top, bottom = a.numerator, a.denominator
         if top.degrees()[0] > 0 and not bottom.is_one():
-            bottom, top = self.ring.cancelled([bottom, top], self._over_constants)
+            bottom, top = self.ring.cancelled([bottom, top], partial(coprime, self.ring))
         if max(bottom.degrees()[1:], default=0) <= 0:
             cofactor, norm = self.ring.rationalized(bottom)
             return self.ring.reduce(top * cofactor) / norm, self.ring.one
@@ -141,16 +142,6 @@ class FunctionField(Field):
         top, bottom = self._lowest(a)
         scale = 1 if bottom.is_constant() else self._whole_scale(bottom, top)
         return top * scale, bottom * scale
-
-    def _over_constants(self, fraction: Fractions) -> Fractions:
-        # A factor in common over the number field would divide both norms too.
-        bottom, top = fraction
-        suspect = self.ring.rationalized(top)[1].gcd(self.ring.rationalized(bottom)[1])
-        if suspect.is_one():
-            return fraction
-        p, q, g = map(self.in_sympy_ring, (top, bottom, suspect))
-        common = g.gcd(p).gcd(q).monic()
-        return [self._from_sympy_ring(x.exquo(common)) for x in (q, p)]
 
     def _whole_scale(self, first: Polynomial, *others: Polynomial) -> fmpq:
         """The factor that makes all the coefficients coprime integers, and the first positive."""
