@@ -178,7 +178,7 @@ def test_random_products_of_atoms(seed, tmp_path):
     assert np.allclose(at_point(X.to_sympy()), np.linalg.pinv(A, 1e-9))
     X.certificate.save(tmp_path / "c.json")
     loaded = xr.load_certificate(tmp_path / "c.json")
-    if not X.field.describe()["generators"]:  # Over a number field, SymPy can take a minute.
+    if not X.field.describe().get("generators"):  # Over a number field, SymPy can take a minute.
         loaded.verify()
 
 
