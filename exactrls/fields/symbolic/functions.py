@@ -95,7 +95,12 @@ class FunctionField(Field):
         """The real and the imaginary part of a number such as 1/π, each correctly rounded."""
         if self.ring.witness is None or not self._is_number(a):
             raise InputError(f"{quoted(self.format(a))} has symbols, so it has no numerical value")
-        return [self.ring.witness.rounded(a, imaginary, rounding) for imaginary in (False, True)]
+        two = self.one + self.one
+        parts = {False: (a + a.conjugate()) / two, True: (a - a.conjugate()) / two}
+        return [
+            self.ring.witness.rounded(part.numerator, part.denominator, imaginary, rounding)
+            for imaginary, part in parts.items()
+        ]
 
     def _constant(self, a: Quotient) -> Algebraic | None:
         if not a.denominator.is_one() or any(degree > 0 for degree in a.numerator.degrees()[1:]):

@@ -19,7 +19,6 @@ from exactrls.errors import InputError, quoted
 from exactrls.fields.symbolic.algebraic import NumberField, _exact
 from exactrls.fields.symbolic.atoms import UNKNOWNS, is_algebraic, operands, owner
 from exactrls.fields.symbolic.expressions import Expr, is_complex, rational, sympy_rational
-from exactrls.fields.symbolic.quotients import Quotient
 from exactrls.fields.symbolic.radicals import enclosure
 from exactrls.fields.symbolic.relations import Polynomial
 from exactrls.settings import working_precision
@@ -156,16 +155,15 @@ class Witness:
     def shows_negative(self, p: Polynomial) -> bool:
         return any(self.ball(p, PRECISIONS[0], region).real < 0 for region in REGIONS)
 
-    def rounded(self, a: Quotient, imaginary: bool, rounding: Callable[[fmpq], Any]) -> Any:
-        """The real or the imaginary part of a number, under a rounding that is monotonic."""
-        twice = a - a.conjugate() if imaginary else a + a.conjugate()
-        if not twice.numerator:
-            return rounding(fmpq(0))
-        if not imaginary and twice.numerator.is_constant() and twice.denominator.is_one():
-            return rounding(twice.numerator.leading_coefficient() / 2)
+    def rounded(
+        self, top: Polynomial, bottom: Polynomial, imaginary: bool, rounding: Callable[[fmpq], Any]
+    ) -> Any:
+        """The real or the imaginary part of top/bottom, under a rounding that is monotonic."""
+        if not top or (not imaginary and top.is_constant() and bottom.is_one()):
+            return rounding(top.leading_coefficient() if top else fmpq(0))
         for bits in (*PRECISIONS, _MOST_BITS):
             with working_precision(bits):
-                value = self.ball(a.numerator, bits) / self.ball(a.denominator, bits)
+                value = self.ball(top, bits) / self.ball(bottom, bits)
             part = value.imag if imaginary else value.real
             if part.is_finite() and abs(part.mid().man_exp()[1]) < 4 * _MOST_BITS:
                 centre, radius = (_exact(x) for x in (part.mid(), part.rad()))
