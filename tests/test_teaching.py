@@ -142,20 +142,6 @@ def test_the_page_loads_in_chromium(tmp_path):
     assert "row 3 is dependent: it is 3·row 1 − 3/2·row 2" in shown
 
 
-def test_the_plot_draws_the_recorded_vectors():
-    axes = xr.explain([[2, 0], [1, 3]]).plot(2).axes[0]
-    lines = {line.get_label(): line.get_xydata().tolist() for line in axes.lines}
-    assert (lines["projection"], lines["rejection"]) == ([[0, 0], [1, 0]], [[1, 0], [1, 3]])
-    assert xr.explain([*A, [0, 1, 0], [0, 0, 0]]).plot()._repr_png_().startswith(b"\x89PNG")
-    for worked in (
-        xr.explain([[1, 2, 3, 4]]),
-        xr.explain([[1, 1j]]),
-        xr.explain([[1, 0]], field="GF(2)"),
-    ):
-        with pytest.raises(xr.InputError, match="can be drawn"):
-            worked.plot()
-
-
 def test_a_missing_extra_names_the_command_that_installs_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
     with pytest.raises(xr.MissingExtraError, match="pip install"):

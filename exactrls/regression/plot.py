@@ -1,46 +1,48 @@
-"""A regression and its residuals, drawn."""
+"""A regression with its equation, and its residuals, drawn."""
 
-from fractions import Fraction
 from typing import Any
 
 from exactrls.certificates.problem import Rows
-from exactrls.kernels import Block, fast_block
+from exactrls.kernels import Block
 from exactrls.regression.design import Design
-from exactrls.writing.figures import BLUE, GREY, ORANGE, figure_text, new_figure
+from exactrls.writing.curves import draw_curve, draw_points, equation, polynomial, power_name
+from exactrls.writing.figures import GREEN, drawable, figure_text, new_figure, shortened
 
 _MOST_POINTS = 20_000
 
 
 def draw(target: str, design: Design, rows: Rows, x: Block) -> Any:
     """With one numeric predictor the fit is a curve. Otherwise it is set against the target."""
-    figure, n = new_figure(9, 3.8), rows.matrix.shape[0]
-    left, right = figure.subplots(1, 2)
+    figure, n = new_figure(10, 5), rows.matrix.shape[0]
+    figure.get_layout_engine().set(w_pad=0.15, h_pad=0.12)
+    left, right = figure.subplots(1, 2, width_ratios=[3, 2])
     shown = range(0, n, -(-n // _MOST_POINTS))
-    matrix, y, name = rows.matrix.take(shown), rows.rhs.take(shown), figure_text(target)
+    matrix, y = rows.matrix.take(shown), rows.rhs.take(shown)
     fitted = matrix @ x
-    dots = {"color": BLUE, "s": 18 if n < 1000 else 3, "alpha": 0.8, "linewidths": 0}
     if len(design.predictors) == 1 and design.predictors[0].levels is None:
-        across = matrix.take(None, [int(design.intercept)])
-        label = figure_text(design.predictors[0].name)
-        left.plot(*_curve(design, across, x), color=ORANGE, label="fit")
+        across, label = matrix.take(None, [int(design.intercept)]), design.predictors[0].name
+        label, powers = shortened(label), range(1 - design.intercept, design.degree + 1)
+        terms = [power_name(label, k) for k in powers]
+        draw_points(left, across, y, fitted)
+        draw_curve(left, *polynomial(across, powers, x))
     else:
-        across, label = fitted, f"fitted {name}"
-        ends = min(fitted.numbers()), max(fitted.numbers())
-        left.plot(ends, ends, color=ORANGE, label="fit")
-    left.scatter(across.numbers(), y.numbers(), label="data", **dots)
-    some = "" if len(shown) == n else f" ({len(shown):,} of {n:,} rows)"
-    left.set(xlabel=label, ylabel=name, title=f"Fit{some}")
-    left.legend(frameon=False)
-    right.axhline(0, color=GREY, linewidth=1)
-    right.scatter(across.numbers(), (y - fitted).numbers(), **dots)
-    right.set(xlabel=label, ylabel="residual", title="Residuals")
+        across, label = fitted, f"fitted {shortened(target)}"
+        terms = [""] * design.intercept + design.terms[design.intercept :]
+        ends = min(drawable(fitted)), max(drawable(fitted))
+        draw_points(left, across, y, fitted)
+        draw_curve(left, ends, ends)
+    draw_points(right, across, y - fitted, y.zeros(*y.shape))
+    right.axhline(0, color=GREEN, linewidth=2.2)
+    for axes, name in (left, shortened(target)), (right, "residual"):
+        axes.set_xlabel(figure_text(label), fontsize=13)
+        axes.set_ylabel(figure_text(name), fontsize=13)
+    figure.suptitle(equation(target, terms, x, 56), fontsize=16)
+    figure.legend(
+        *left.get_legend_handles_labels(),
+        title=None if len(shown) == n else f"{len(shown):,} of {n:,} rows",
+        loc="outside lower center",
+        ncols=3,
+        frameon=False,
+        fontsize=12,
+    )
     return figure
-
-
-def _curve(design: Design, across: Block, x: Block) -> tuple[list[float], list[float]]:
-    """The polynomial is evaluated exactly, since in floats one like Filip's is mostly noise."""
-    low, high, field = min(across.entries()), max(across.entries()), design.field
-    points = [low + (high - low) * field(Fraction(k, 200)) for k in range(201)]
-    powers = range(1 - design.intercept, design.degree + 1)
-    matrix = fast_block(field, (len(points), len(powers)), [t**k for t in points for k in powers])
-    return list(map(field.to_number, points)), (matrix @ x).numbers()

@@ -59,14 +59,14 @@ class Explanation(Handout):
     def plot(self, row: int | None = None) -> Any:
         """A Matplotlib figure of the row with this number, or of the first six.
 
-        It needs the extra `plot`, and a real matrix with two or three columns.
+        It needs the extra `plot`, and a real matrix with two or more columns.
         """
-        from exactrls.teaching.plot import draw
+        from exactrls.teaching.plot import draw_rows
 
         n = len(self.steps)
         if n == 0 or (row is not None and count_option(row, "row", 1) > n):
             raise InputError(f"the matrix has {counted(n, 'row')}")
-        return draw(self.steps, range(1, min(n, 6) + 1) if row is None else [row])
+        return draw_rows(self.steps, range(1, min(n, 6) + 1) if row is None else [row])
 
 
 def explain(

@@ -23,16 +23,16 @@ from exactrls.teaching.outline import (
 from exactrls.teaching.recording import Recording, WorkedStep
 
 _MOST_STEPS = 12
-_IN_C = "form the basis $C$, and $γ$ has the coordinates in $C$ of the row's projection."
-_METHODS = {
-    "rank-greville": ("Rank-Greville", f"The independent rows so far {_IN_C}"),
-    "orthogonal": ("The orthogonal variant", f"The rejections so far, times $α$, {_IN_C}"),
-    "orthonormal": ("The orthonormal variant", f"The rejections so far, at unit length, {_IN_C}"),
-    "greville": (
-        "Greville's algorithm",
-        "It keeps all of $A⁺$, and $β$ has the shortest coordinates of the row's projection in "
-        "all the rows before it.",
-    ),
+_NAMES = {
+    "rank-greville": "Rank-Greville",
+    "orthogonal": "The orthogonal variant",
+    "orthonormal": "The orthonormal variant",
+    "greville": "Greville's algorithm",
+}
+_BASES = {
+    "rank-greville": "the independent rows so far",
+    "orthogonal": "the nonzero rejections so far, each times a fixed number $α$",
+    "orthonormal": "the nonzero rejections so far, at unit length",
 }
 _GAINS = {"rank-greville": "K = C̃*ζ/(1 + γ*ζ)", "greville": "K = A⁺β/(1 + β*β)"}
 _GAINS |= {"orthogonal": _GAINS["rank-greville"], "orthonormal": "K = C*ζ/(1 + γ*ζ)"}
@@ -48,6 +48,7 @@ def _value(block: Block) -> Listed | Block:
 
 def narrated(recording: Recording) -> Iterator[Part]:
     yield from _problem(recording)
+    yield from _notation(recording)
     shown = shown_indices(len(recording.steps), _MOST_STEPS)
     for i in shown:
         if i is not None:
@@ -62,10 +63,15 @@ def narrated(recording: Recording) -> Iterator[Part]:
     yield from _factorization(recording)
     if recording.pinv is None:
         yield from _no_pseudoinverse(recording)
-        return
-    yield from _pseudoinverse(recording.matrix, recording.pinv)
+    else:
+        yield from _pseudoinverse(recording.matrix, recording.pinv)
     if recording.solution is not None:
         yield from _solutions(recording.solution)
+    yield Heading("Other methods")
+    yield Sentence(
+        'For the steps that a textbook takes, choose the method "elimination", '
+        '"normal-equations", "factorization" or "gram-schmidt".'
+    )
 
 
 def _problem(recording: Recording) -> Iterator[Part]:
@@ -77,18 +83,43 @@ def _problem(recording: Recording) -> Iterator[Part]:
         yield Sentence(" ".join([f"The field is {field.name}.", *field.notes()]))
     if n > MOST_ROWS or m > MOST_COLUMNS:
         yield Sentence(f"Shortened: A is {n}×{m}, so dots stand for some rows and columns.")
-    name, basis = _METHODS[recording.method]
+
+
+def _notation(recording: Recording) -> Iterator[Part]:
+    """Every symbol that the rows will use."""
+    A, y, method = recording.matrix, recording.rhs, recording.method
     conjugated = any(b and b.conjugate() != b for b in (A, y))
-    sentences = [f"{name} takes one row $Γ*$ at a time.", basis]
-    sentences.append(f"A star is the {'conjugate ' if conjugated else ''}transpose.")
-    if recording.method != "greville":
-        dual = "" if recording.method == "orthonormal" else ", and the dual basis is $C̃ = (CC*)⁻¹C$"
-        sentences.append(f"The rows so far have $A = BC${dual}.")
-    if y is not None:
-        sentences.append("The solution starts at $x = 0$.")
-    yield _say(" ".join(sentences))
-    if recording.method == "orthonormal" and _scales(recording) is None:
+    yield Heading("The method")
+    yield _say(
+        f"{_NAMES[method]} builds the pseudoinverse $A⁺$ one row at a time. A star is the "
+        f"{'conjugate ' if conjugated else ''}transpose, and the column $Γ$ holds the new row, "
+        "which is $Γ*$. Within a step, $A$ stands for the rows before it."
+    )
+    yield _say(
+        "The projection $Γ_p$ is the part of $Γ$ that those rows span, and the rejection $Γ_rej$ "
+        "is the rest. The row is independent of them exactly when its rejection is not zero."
+    )
+    if method == "greville":
+        yield _say("The coordinates $β$ are the shortest vector with $Γ_p = A*β$.")
+    else:
+        dual = "" if method == "orthonormal" else " The dual basis is $C̃ = (CC*)⁻¹C$."
+        yield _say(
+            f"The basis $C$ has as its rows {_BASES[method]}. The factor $B$ has the coordinates "
+            f"of the earlier rows in it, so $A = BC$.{dual} The coordinates $γ$ are those of the "
+            "projection, so $Γ_p = C*γ$. A dependent row also needs the vector $ζ = (B*B)⁻¹γ$."
+        )
+    if method == "orthogonal" and recording.alpha is not None:
+        yield Equation(("α =", Listed(recording.alpha, bare=True)))
+    if method == "orthonormal" and _scales(recording) is None:
         yield _say("The square roots are left out here: $C$ is shown with the rejections unscaled.")
+    gain = "The gain $K$ is the column that the new row adds to $A⁺$."
+    if y is None:
+        yield _say(gain)
+        return
+    yield _say(
+        f"{gain} The solution $x$ starts at zero. The residual $e$ is what it misses of the new "
+        "row's target $y_i$, and $x$ then moves by $Ke$."
+    )
 
 
 def _row(recording: Recording, step: WorkedStep) -> Iterator[Part]:
@@ -162,7 +193,10 @@ def _factorization(recording: Recording) -> Iterator[Part]:
     else:
         B, C = map(unwrap, rank_factorization(wrap(A)))
     if last.rank:
-        yield _say(f"$A$ has rank {last.rank}.")
+        yield _say(
+            f"$A$ has rank {last.rank}. The rows of $C$ are a basis of its row space, and $B$ has "
+            "the coordinates of each row of $A$ in that basis."
+        )
         yield Equation(("A = BC =", B, "·", C))
     else:
         yield _say("$A$ has rank 0. It is zero, so both factors are empty.")
@@ -208,6 +242,6 @@ def _solutions(solution: Any) -> Iterator[Part]:
     shortest = ", and $t = 0$ gives the shortest" if field.definite else ""
     yield _say(
         f"{fit} The columns of $N$ span the null space of $A$. "
-        f"Every {kind} is $x + N·t$ for some $t${shortest}."
+        f"Every {kind} is $x + N·t$ for some vector $t${shortest}."
     )
     yield Equation(("x + N·t =", x, "+", unwrap(solution.nullspace), "· t"))
