@@ -104,7 +104,7 @@ def _notation(recording: Recording) -> Iterator[Part]:
     else:
         dual = "" if method == "orthonormal" else " The dual basis is $C̃ = (CC*)⁻¹C$."
         yield _say(
-            f"The basis $C$ has as its rows {_BASES[method]}. The factor $B$ has the coordinates "
+            f"The rows of the basis $C$ are {_BASES[method]}. The factor $B$ has the coordinates "
             f"of the earlier rows in it, so $A = BC$.{dual} The coordinates $γ$ are those of the "
             "projection, so $Γ_p = C*γ$. A dependent row also needs the vector $ζ = (B*B)⁻¹γ$."
         )
