@@ -148,7 +148,7 @@ def _view(units: list[Point], v: Point, p: Point, e: Point, arrows: list[Point])
     """A plane lies flat below the vector; otherwise z is up. Turn until the arrows stand apart."""
     frame, flat = np.eye(3), len(units) == 2
     if flat:
-        up = np.cross(*units)
+        up = np.cross(units[0], units[1])
         up = -up if up @ e < 0 else up
         frame = np.array([units[0], np.cross(up, units[0]), up])
     rays = [_unit(u) for u in (v, p, *arrows) if u.any()]
@@ -207,7 +207,7 @@ def _subspace(
         return
     if len(units) == 2:  # Its sides are askew to the view, so that it looks like a plane.
         right = scene.view[0]
-        away = np.cross(np.cross(*units), right)
+        away = np.cross(np.cross(units[0], units[1]), right)
         units = [0.94 * right + 0.34 * away, 0.94 * away - 0.34 * right]
         units = [_unit(u) for u in units]
     along = np.array([scene.origin, *inside]) @ np.array(units).T
