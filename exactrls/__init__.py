@@ -21,6 +21,7 @@ from exactrls.errors import (
     MissingExtraError,
     NoPseudoinverseError,
     ReadingNote,
+    SingularMatrixError,
 )
 from exactrls.fields import Field
 from exactrls.fields.lookup import GF
@@ -45,7 +46,11 @@ if TYPE_CHECKING:
     from exactrls.audit.solution import audit_lstsq
     from exactrls.regression.fitting import fit
     from exactrls.regression.result import Fit
+    from exactrls.solvers.elimination import EchelonForm, Inverse, det, inv, rref
+    from exactrls.solvers.normalized import Normalized
+    from exactrls.solvers.orthogonal import gram_schmidt, project, projector, qr
     from exactrls.solvers.splitting.case import Case
+    from exactrls.solvers.subspaces import column_space, left_nullspace, nullspace, row_space
     from exactrls.teaching.cases import Cases, cases
     from exactrls.teaching.exercises import Exercise, exercise
     from exactrls.teaching.explanation import Explanation, explain
@@ -63,6 +68,20 @@ _LAZY = {
     "Case": "solvers.splitting.case",
     "Cases": "teaching.cases",
     "cases": "teaching.cases",
+    "EchelonForm": "solvers.elimination",
+    "Inverse": "solvers.elimination",
+    "det": "solvers.elimination",
+    "inv": "solvers.elimination",
+    "rref": "solvers.elimination",
+    "Normalized": "solvers.normalized",
+    "gram_schmidt": "solvers.orthogonal",
+    "project": "solvers.orthogonal",
+    "projector": "solvers.orthogonal",
+    "qr": "solvers.orthogonal",
+    "column_space": "solvers.subspaces",
+    "left_nullspace": "solvers.subspaces",
+    "nullspace": "solvers.subspaces",
+    "row_space": "solvers.subspaces",
     "fit": "regression.fitting",
     "Fit": "regression.result",
     "exercise": "teaching.exercises",
@@ -80,6 +99,7 @@ __all__ = [
     "Certificate",
     "CertificateError",
     "DependentColumnsWarning",
+    "EchelonForm",
     "ExactRLSError",
     "Exercise",
     "Explanation",
@@ -89,13 +109,16 @@ __all__ = [
     "GeneralizedInverse",
     "InconsistentSystemError",
     "InputError",
+    "Inverse",
     "Matrix",
     "MissingExtraError",
     "NoPseudoinverseError",
+    "Normalized",
     "PenroseCheck",
     "Pseudoinverse",
     "ReadingNote",
     "RecursiveLeastSquares",
+    "SingularMatrixError",
     "Solution",
     "Step",
     "Vector",
@@ -104,16 +127,27 @@ __all__ = [
     "audit_pinv",
     "cases",
     "check_penrose",
+    "column_space",
+    "det",
     "exercise",
     "explain",
     "fit",
     "ginv",
+    "gram_schmidt",
+    "inv",
+    "left_nullspace",
     "load_certificate",
     "lstsq",
+    "nullspace",
     "pinv",
+    "project",
+    "projector",
+    "qr",
     "rank",
     "rank_factorization",
     "read_matrix",
+    "row_space",
+    "rref",
     "solve",
 ]
 

@@ -530,6 +530,8 @@ RATIONAL_TYPES = ("fraction", "mpq", "fmpq", "sympy")
 REQUIRED = {
     "pinv": {"matrix", "pinv", "dependence"},
     "ginv": {"matrix", "ginv", "dependence"},
+    "inv": {"matrix", "inv", "dependence"},
+    "rref": {"matrix", "rref", "dependence"},
     "solve": {"matrix", "rhs", "x", "dependence"},
     "inconsistent": {"matrix", "rhs", "witness", "dependence"},
     "lstsq": {"matrix", "rhs", "x", "rss", "dependence"},
@@ -548,6 +550,8 @@ def shapes(n: int, m: int, k: int, c: int, r: int) -> dict[str, tuple[int, int]]
         "matrix": (n, m),
         "pinv": (m, n),
         "ginv": (m, n),
+        "inv": (m, n),
+        "rref": (n, m),
         "rhs": (n, k),
         "weights": (n, 1),
         "squares": (1, k),
@@ -594,6 +598,7 @@ def check_form(document: Json) -> None:
     expect(sizes["k"] == 0 or "rhs" in names, "k counts nothing")
     expect(sizes["c"] == 0 or "constraints" in names, "c counts nothing")
     expect(sizes["n"] == sizes["m"] or kind != "normal", "normal equations need n = m")
+    expect(sizes["n"] == sizes["m"] or kind != "inv", "an inverse needs n = m")
 
     shape, longest = shapes(**sizes, r=len(document["pivot_columns"])), 0
     for name in sorted(names):
@@ -683,6 +688,8 @@ def check_claims(document: Json, given: dict[str, Matrix]) -> None:
 
     if kind in ("pinv", "ginv"):
         check_inverse(A, given[kind], all_four=kind == "pinv")
+    if kind == "inv":
+        claim(A @ given["inv"] == identity(A.ring, A.height), "AX = I")
     if kind == "solve":
         claim(A @ given["x"] == given["rhs"], "Ax = y")
     if kind == "inconsistent":
@@ -692,6 +699,8 @@ def check_claims(document: Json, given: dict[str, Matrix]) -> None:
         check_fit(given, E, *(sums_of_rows(given, WA) if kind == "lstsq" else given_sums(given)))
         check_least_norm(given, S, rank)
     check_rank(S, rank, rows, columns, given["dependence"])
+    if kind == "rref":
+        check_echelon(given["rref"], columns, given["dependence"])
     if is_fit and not A.ring.ordered:
         if kind == "lstsq":
             gram = A.take(range(A.height), columns).H @ WA.take(range(A.height), columns)
@@ -709,6 +718,23 @@ def check_rank(S: Matrix, r: int, rows: list[int], columns: list[int], dependenc
     every, free = range(S.height), sorted(set(range(S.width)) - set(columns))
     spanned = S.take(every, columns) @ dependence == S.take(every, free)
     claim(spanned, f"rank <= {r}: pivot columns that span the others")
+
+
+def identity(ring: Ring, n: int) -> Matrix:
+    rows = ([(ring.one if i == j else ring.zero, 1) for j in range(n)] for i in range(n))
+    return Matrix(ring, rows, n)
+
+
+def check_echelon(R: Matrix, columns: list[int], dependence: Matrix) -> None:
+    """E1 and E2, once R1 to R3 hold."""
+    r, free = len(columns), sorted(set(range(R.width)) - set(columns))
+    claim(columns == sorted(columns), "echelon form: pivots from left to right,")
+    ones = R.take(range(r), columns) == identity(R.ring, r)
+    claim(ones, "echelon form: a leading 1 alone in its column,")
+    for i, j in enumerate(columns):
+        claim(R.take([i], range(j)).is_zero(), "echelon form: zeros before each leading 1,")
+    claim(R.take(range(r, R.height), range(R.width)).is_zero(), "echelon form: zero rows below,")
+    claim(R.take(range(r), free) == dependence, "A = BR, for the pivot columns B,")
 
 
 def check_inverse(A: Matrix, X: Matrix, all_four: bool) -> None:

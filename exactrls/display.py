@@ -162,8 +162,17 @@ def latex_matrix(cells: Sequence[Sequence[str]]) -> str:
 
 def preview_number(field: Field, a: Element) -> str:
     """`number_text`, cut short if it is long and has no decimal form."""
-    text = number_text(field, a)
+    return cut_short(number_text(field, a))
+
+
+def cut_short(text: str) -> str:
     return text if len(text) <= _LONGEST_TEXT else f"{text[:100]}…({len(text):,} characters)"
+
+
+def preview_vector(column: Block) -> str:
+    """A column as "(1, -2, 1)", cut to fit in a sentence."""
+    cells = shown_cells(column, preview_number, (12, None), "………")
+    return "(" + ", ".join(row[0] for row in cells) + ")"
 
 
 def preview_text(block: Block) -> list[str]:

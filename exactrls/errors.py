@@ -18,11 +18,23 @@ class NoPseudoinverseError(ExactRLSError):
     """No Moore-Penrose pseudoinverse exists in this field.
 
     `ranks` is (rank A, rank A*A, rank AA*). A pseudoinverse needs the three to be equal.
+    From a projection or Gram-Schmidt, `witness` is a nonzero v = Ax with A*v = 0. For
+    Gram-Schmidt, A stands for the columns up to the one where it stopped.
     """
+
+    witness: Any = None
 
     def __init__(self, message: str, ranks: tuple[int, int, int] | None = None) -> None:
         super().__init__(message)
         self.ranks = ranks
+
+
+class SingularMatrixError(ExactRLSError):
+    """A square matrix has no inverse. `witness` is a v ≠ 0 with Av = 0, and `rank` is A's."""
+
+    def __init__(self, message: str, witness: Any = None, rank: int | None = None) -> None:
+        super().__init__(message)
+        self.witness, self.rank = witness, rank
 
 
 class InconsistentSystemError(ExactRLSError):

@@ -192,7 +192,7 @@ class Matrix(_Array):
     def __repr__(self) -> str:
         n, m = self.shape
         if n * m == 0:
-            return f"[] ({n}×{m})"
+            return "\n".join([f"[] ({n}×{m})", *self._remarks()])
         lines = display.preview_text(self._block)
         shortened = any("…" in line or "⋮" in line for line in lines)
         lines += [f"({n}×{m}; .tolist() has every entry)"] * shortened

@@ -52,7 +52,7 @@ class Certificate:
 
     @property
     def kind(self) -> str:
-        """What is certified: "pinv", "ginv", "solve", "inconsistent", "lstsq" or "normal".
+        """The claim: "pinv", "ginv", "inv", "rref", "solve", "inconsistent", "lstsq" or "normal".
 
         "inconsistent" says that Ax = y has no solution, and "normal" is lstsq without its rows.
         """

@@ -9,7 +9,7 @@ from typing import Any
 from exactrls import checker
 from exactrls.certificates.conditions import shift_and_combination
 from exactrls.certificates.problem import Problem, Rows
-from exactrls.kernels import Block, complement
+from exactrls.kernels import Block, Pivots, complement
 
 
 @dataclass(frozen=True)
@@ -19,11 +19,12 @@ class Claim:
     kind: str
     matrices: dict[str, Block]
     span: Block
+    pivots: Pivots | None = None  # If it matters which.
 
     def document(self) -> dict[str, Any]:
         """The certificate as JSON, with the witness for the rank."""
         S, given = self.span, self.matrices
-        (rows, columns), (n, m) = S.pivots, given["matrix"].shape
+        (rows, columns), (n, m) = self.pivots or S.pivots, given["matrix"].shape
         dependence = S.take(rows, columns).solve(S.take(rows, complement(columns, m)))
         k = given["rhs"].shape[1] if "rhs" in given else 0
         c = given["constraints"].shape[0] if "constraints" in given else 0
@@ -43,6 +44,10 @@ class Claim:
 
 def inverse_claim(kind: str, A: Block, X: Block) -> Claim:
     return Claim(kind, {"matrix": A, kind: X}, A)
+
+
+def echelon_claim(A: Block, R: Block, rows: list[int], columns: list[int]) -> Claim:
+    return Claim("rref", {"matrix": A, "rref": R}, A, Pivots(rows, columns))
 
 
 def solve_claim(A: Block, y: Block, x: Block) -> Claim:

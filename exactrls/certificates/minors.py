@@ -11,15 +11,16 @@ from exactrls.kernels import Block
 
 SEARCHED_SIZE = 6  # Past this rank or nullity, a search for fewer conditions costs too much.
 _CHOICES = 10
-_EXPANDED = 8  # Up to this size, expanding by minors beats elimination, as it never divides.
+EXPANDED = 8  # Up to this size, expanding by minors beats elimination, as it never divides.
 
 
 def determinant(M: Block) -> Element:
     """The determinant of a square block, but for its sign."""
-    return (_expanded if M.shape[0] <= _EXPANDED else _eliminated)(M.field, M.rows())
+    return (expanded if M.shape[0] <= EXPANDED else _eliminated)(M.field, M.rows())
 
 
-def _expanded(field: Field, rows: list[list[Element]]) -> Element:
+def expanded(field: Field, rows: list[list[Element]]) -> Element:
+    """The determinant, sign and all, by expansion in minors."""
     minors = {0: field.one}  # Of the rows so far, by the bits of their columns.
     for row in rows:
         larger: dict[int, Element] = {}

@@ -35,10 +35,16 @@ class Validity(NamedTuple):
 def validity(kind: str, given: dict[str, Block]) -> Validity:
     """Where a certificate of this kind holds, if its equations hold between functions."""
     A, field = given["matrix"], given["matrix"].field
-    answers = [name for name in ("pinv", "ginv", "x", "rss", "witness") if name in given]
+    answers = [
+        name for name in ("pinv", "ginv", "inv", "rref", "x", "rss", "witness") if name in given
+    ]
     inputs = defined(given[name] for name in given.keys() - {*answers, *WITNESSES})
     found = inputs | defined(given[name] for name in answers)
-    if kind in ("pinv", "ginv"):  # Where X is defined, the rank is the trace of XA.
+    if kind == "rref":
+        nonzeros = ([j for j, a in enumerate(row) if a != field.zero] for row in given[kind].rows())
+        B = A.take(None, [columns[0] for columns in nonzeros if columns])
+        return Validity(where_independent(B, A, given["rref"]))
+    if kind in ("pinv", "ginv", "inv"):  # Where X is defined, the rank is the trace of XA.
         return Validity(ordered(_without_implied(found, inputs, A)))
     data = Rows(A, given["rhs"], given.get("weights")).counted
     S, weights = data.matrix, data.weights
@@ -54,6 +60,17 @@ def validity(kind: str, given: dict[str, Block]) -> Validity:
         return Validity(ordered(found | nonzero(field, [a for a in gaps if a != field.zero][:1])))
     N, more = null_basis(S, found)
     return Validity(ordered(found | more), N)
+
+
+def where_independent(
+    B: Block, A: Block, *others: Block, units: Iterable[Element] = ()
+) -> tuple[Any, ...]:
+    """Where B keeps its rank, all the blocks are defined, and the units are defined and nonzero."""
+    field, units = A.field, list(units)
+    if not field.symbolic:
+        return ()
+    found = defined(others) | nonzero(field, units) | set(field.conditions(units))
+    return ordered(keeping_rank(B, defined([A, B]), None, found))
 
 
 def defined(blocks: Iterable[Block]) -> Conditions:

@@ -31,6 +31,13 @@ def independent(ring: Polynomials, rows: Sequence[Row]) -> tuple[list[int], list
     return kept, columns
 
 
+def determinant(ring: Polynomials, rows: Sequence[Row]) -> Polynomial:
+    minors = {0: ring.one}
+    for row in rows:
+        minors = _with_row(ring, minors, row)
+    return next(iter(minors.values()), ring.zero)
+
+
 def adjugate(ring: Polynomials, rows: Sequence[Row]) -> tuple[list[Polynomial], Polynomial]:
     """The adjugate of a square matrix, row after row, and the determinant."""
     n = len(rows)

@@ -19,15 +19,15 @@ from exactrls.reading.containers import field_beside
 from exactrls.solvers import methods
 
 
-class _Inverse(Matrix):
-    """A matrix that has been proved to be an inverse of some kind."""
+class Certified(Matrix):
+    """A matrix that has been proved to be the answer for A, with the rank of A and the proof."""
 
     __slots__ = ("certificate", "rank")
     certificate: Certificate
     rank: int
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
-        raise TypeError(f"a {type(self).__name__} comes from pinv or ginv")
+        raise TypeError(f"a {type(self).__name__} comes from pinv, ginv, inv or rref")
 
     @classmethod
     def _proved(cls, X: Block, rank: int, certificate: Certificate) -> Self:
@@ -45,13 +45,13 @@ class _Inverse(Matrix):
         return "\n".join([super().__repr__(), *self.certificate.assumptions])
 
 
-class Pseudoinverse(_Inverse):
+class Pseudoinverse(Certified):
     """A⁺: a Matrix with the `rank` of A and a `certificate`."""
 
     __slots__ = ()
 
 
-class GeneralizedInverse(_Inverse):
+class GeneralizedInverse(Certified):
     """X with AXA = A and XAX = X: a Matrix with the `rank` of A and a `certificate`."""
 
     __slots__ = ()
