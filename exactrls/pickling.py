@@ -61,6 +61,7 @@ _MAKERS = {
     "exercise": "teaching.exercises:Exercise",
     "worked step": "teaching.recording:WorkedStep",
     "explanation": "teaching.explanation:explain",
+    "worked": "teaching.worked:worked",
     "later": "pickling:_later",
 }
 _KINDS = {f"exactrls.{place}": kind for kind, place in _MAKERS.items()}

@@ -1,22 +1,32 @@
-"""explain: the recursion, step by step."""
+"""explain: the recursion, or the method of a course, step by step."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from typing import Any
 
-from exactrls.errors import InputError
+from exactrls.errors import InputError, quoted
 from exactrls.matrix import wrap
 from exactrls.pickling import Reduced, pickled
 from exactrls.reading import gather_matrix, gather_rhs, gather_scalar, read
 from exactrls.reading.cells import count_option, counted
 from exactrls.solvers.inverses import Pseudoinverse
-from exactrls.solvers.methods import checked_method
+from exactrls.solvers.methods import METHODS
 from exactrls.solvers.solution import Solution
 from exactrls.teaching.forms import Handout
+from exactrls.teaching.methods.reduction import Reduction
 from exactrls.teaching.narration import narrated
-from exactrls.teaching.outline import Part
+from exactrls.teaching.outline import Heading, Part, Sentence
 from exactrls.teaching.recording import Recording, WorkedStep, record
+from exactrls.teaching.worked import Worked
+
+_TASKS = {
+    "elimination": ("rref", "solve"),
+    "normal-equations": ("projection", "least-squares"),
+    "factorization": ("pinv", "pinv"),
+    "gram-schmidt": ("gram-schmidt", "gram-schmidt"),
+}
+"""What each method of a course works out, without y and with it."""
 
 
 class Explanation(Handout):
@@ -31,7 +41,17 @@ class Explanation(Handout):
         return f"{subject}, step by step"
 
     def _parts(self) -> Iterable[Part]:
-        return narrated(self._recording)
+        yield from narrated(self._recording)
+        yield Heading("Other methods")
+        yield Sentence(
+            "These steps follow the recursion. For the methods of a first course, set the method "
+            "to elimination, normal-equations, factorization or gram-schmidt."
+        )
+
+    @property
+    def reductions(self) -> tuple[Reduction, ...]:
+        """Each row reduction in full. The recursion has none."""
+        return ()
 
     @property
     def steps(self) -> tuple[WorkedStep, ...]:
@@ -69,6 +89,21 @@ class Explanation(Handout):
         return draw_rows(self.steps, range(1, min(n, 6) + 1) if row is None else [row])
 
 
+class _ByHand(Worked, Explanation):
+    """A method of a course. It has `reductions`, and none of the recursion's `steps`."""
+
+    @property
+    def steps(self) -> tuple[WorkedStep, ...]:
+        return ()
+
+    def __reduce__(self) -> Reduced:
+        method = next(name for name, tasks in _TASKS.items() if self._task in tasks)
+        return pickled(explain, method=method, **self._problem())
+
+    def plot(self, row: int | None = None) -> Any:
+        raise InputError("only the steps of the recursion can be drawn row by row")
+
+
 def explain(
     A: Any,
     y: Any = None,
@@ -80,6 +115,7 @@ def explain(
 ) -> Explanation:
     """Run a recursion on A, and on y if it is given, and record what it does with each row.
 
+    `method` may also be "elimination", "normal-equations", "factorization" or "gram-schmidt".
     "auto" means Algorithm 1 here. `alpha` is the orthogonal variant's nonzero scale, by default 1.
     It takes O(n²m) field operations. Raises InputError for bad input. Where a finite field has
     no pseudoinverse, the explanation says why.
@@ -87,7 +123,10 @@ def explain(
     >>> explain([[1, 1, 1], [2, 0, 0], [0, 3, 3]]).steps[2].decision
     'row 3 is dependent: it is 3·row 1 − 3/2·row 2'
     """
-    method = "rank-greville" if checked_method(method) == "auto" else method
+    known = (*METHODS, *_TASKS)
+    if not isinstance(method, str) or method not in known:
+        raise InputError(f"unknown method {quoted(method)}; choose from {', '.join(known)}")
+    method = "rank-greville" if method == "auto" else method
     given = {"A": gather_matrix(A, "A", field)}
     if y is not None:
         n = given["A"].shape[0]
@@ -98,4 +137,6 @@ def explain(
     if alpha is not None and (method != "orthogonal" or blocks["alpha"].is_zero()):
         raise InputError('alpha must not be zero, and it goes only with method="orthogonal"')
     vector = y is None or given["y"].form == "vector"
+    if method in _TASKS:
+        return _ByHand(_TASKS[method][y is not None], blocks["A"], blocks.get("y"), vector)
     return Explanation(record(blocks["A"], blocks.get("y"), vector, method, blocks.get("alpha")))

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
-from exactrls.display import shown_cells
+from exactrls.display import factored_cells, shown_cells, shown_indices
 from exactrls.fields import Element, Field
 from exactrls.kernels import Block
 
@@ -41,13 +44,66 @@ class Listed:
 
 
 @dataclass(frozen=True)
+class Number:
+    """A number in a formula. Some need brackets only in plain text, as in (3/2)R₁."""
+
+    field: Field
+    value: Element
+    brackets: Literal["never", "text", "always"] = "never"
+
+
+@dataclass(frozen=True)
+class Line:
+    """A formula of ours with numbers in it, such as R₂ ← R₂ − 3R₁."""
+
+    items: tuple[str | Number, ...]
+
+
+@dataclass(frozen=True)
+class Tableau:
+    """A matrix with no factor pulled out, after an arrow with the `operations` that gave it.
+
+    A bar stands before the column `bar`. The entry of row i in the column `pivots[i]` is marked.
+    """
+
+    block: Block
+    bar: int | None = None
+    operations: tuple[Line, ...] = ()
+    pivots: tuple[int, ...] = ()
+
+    def shown_bar(self, most: int) -> int | None:
+        """How many of the columns that are shown stand before the bar, if its place is shown."""
+        shown = shown_indices(self.block.shape[1], most)
+        if not self.bar or self.bar >= self.block.shape[1]:
+            return None
+        if self.bar in shown:
+            return shown.index(self.bar)
+        return shown.index(self.bar - 1) + 1 if self.bar - 1 in shown else None
+
+    def marked(self, cells: list[list[str]], mark: str) -> list[list[str]]:
+        """The cells that are shown, with each pivot in the place of `{}` in `mark`."""
+        rows, columns = map(shown_indices, self.block.shape, (MOST_ROWS, MOST_COLUMNS))
+        pivots = set(enumerate(self.pivots))
+        return [
+            [
+                mark.replace("{}", cell) if (i, j) in pivots else cell
+                for j, cell in zip(columns, row, strict=True)
+            ]
+            for i, row in zip(rows, cells, strict=True)
+        ]
+
+
+Piece = str | Line | Listed | Block | Tableau
+
+
+@dataclass(frozen=True)
 class Equation:
     """Formulas of ours, vectors and matrices in a row, after a label of a word or two.
 
     A formula is written as a terminal shows it: Γ_rej, A⁺, C̃*ζ.
     """
 
-    pieces: tuple[str | Listed | Block, ...]
+    pieces: tuple[Piece, ...]
     label: str = ""
 
 
@@ -58,3 +114,32 @@ GAP = "\u2003"
 
 MOST_ROWS, MOST_COLUMNS = 10, 8
 """How much of a matrix is shown."""
+
+OPERATORS = "det", "rank", "dim", "Col", "Row", "Nul"
+"""The words of a formula that are set upright."""
+
+SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉"
+
+
+def without_denominator(block: Block) -> tuple[Element | None, Block]:
+    """1/d and d times a matrix of numbers, if that reads better. Otherwise None and the matrix."""
+    (n, m), field = block.shape, block.field
+    numbers = field.kind in ("rational", "gaussian", "algebraic")
+    if not numbers or n > MOST_ROWS or m > MOST_COLUMNS:
+        return None, block
+    texts = [field.format(a) for a in block.entries() if a != field.zero]
+    if sum("/" in text for text in texts) < max(2, len(texts) / 2) or max(map(len, texts)) > 30:
+        return None, block
+    denominators = [int(d) for text in texts for d in re.findall("/([0-9]+)", text)]
+    common = math.lcm(*denominators)
+    if common == 1 or common > 6 * max(denominators):
+        return None, block
+    return field.one / field(common), block * field(common)
+
+
+def symbolic_factor(block: Block, latex: bool = False) -> tuple[str, list[list[str]]] | None:
+    """A factor with symbols that is common to the entries, and what it leaves of them."""
+    if not block.field.symbolic or 0 in block.shape:
+        return None
+    found = factored_cells(block, lambda field, a: "", (MOST_ROWS, MOST_COLUMNS), latex)
+    return found if found[0] else None

@@ -10,7 +10,22 @@ from exactrls import display
 from exactrls.errors import printable
 from exactrls.fields import Element, Field
 from exactrls.kernels import Block
-from exactrls.teaching.outline import MOST_COLUMNS, MOST_ROWS, Equation, Heading, Listed, Part
+from exactrls.teaching.outline import (
+    MOST_COLUMNS,
+    MOST_ROWS,
+    OPERATORS,
+    SUBSCRIPTS,
+    Equation,
+    Heading,
+    Line,
+    Listed,
+    Number,
+    Part,
+    Piece,
+    Tableau,
+    symbolic_factor,
+    without_denominator,
+)
 from exactrls.writing.tables import html_fragment
 
 _STYLE = """<style>
@@ -30,6 +45,15 @@ _STYLE = """<style>
 .exactrls .fraction > :first-child { border-bottom: 1px solid; }
 .exactrls .root { border-top: 1px solid; }
 .exactrls .number { white-space: nowrap; }
+.exactrls .group { display: inline-flex; align-items: center; gap: .35em; }
+.exactrls .bar { grid-row: 1 / -1; align-self: stretch; border-left: 1px solid; margin: 0 -.3em; }
+.exactrls .pivot { font-weight: bold; color: #d1495b; }
+.exactrls .arrow { display: inline-grid; gap: .1em; position: relative; font-size: .85em;
+  margin: 0 .6em 1em; padding: 0 .7em .25em .4em; border-bottom: 1px solid; }
+.exactrls .arrow::after { content: ""; position: absolute; right: -2px; bottom: -4.5px;
+  border: 4px solid transparent; border-left: 9px solid; border-right: 0; }
+.exactrls .hat { position: relative; }
+.exactrls .hat::after { content: "ˆ"; position: absolute; left: .12em; top: -.12em; }
 </style>"""
 
 
@@ -41,7 +65,7 @@ def fragment(parts: Iterable[Part], title: str) -> str:
         elif isinstance(part, Equation):
             kind = "label word" if len(part.label) > 2 else "label"
             label = f'<span class="{kind}">{part.label}</span>' if part.label else ""
-            blocks.append(f'<div class="equation">{label}{"".join(map(_piece, part.pieces))}</div>')
+            blocks.append(f'<div class="equation">{label}{_pieces(part.pieces)}</div>')
         else:
             runs = part.text.split("$") if part.has_formulas else [printable(part.text)]
             blocks.append(
@@ -70,52 +94,110 @@ def whole(body: str, title: str) -> str:
     )
 
 
+_RAISED = {"⁺": "+", "⁻¹": "−1", "ᵀ": "T", "²": "2"}
+_DIGITS = str.maketrans(SUBSCRIPTS, "0123456789", "_")
+
+
 def _formula(text: str) -> str:
     def marked(match: re.Match[str]) -> str:
-        if match[0].startswith("_"):
-            return f"<sub>{match[0][1:]}</sub>"
-        return {"⁺": "<sup>+</sup>", "⁻¹": "<sup>−1</sup>"}.get(match[0], f"<i>{match[0]}</i>")
+        word = match[0]
+        if word[0] in "_" + SUBSCRIPTS:
+            return f"<sub>{word.translate(_DIGITS)}</sub>"
+        if word in _RAISED:
+            return f"<sup>{_RAISED[word]}</sup>"
+        if word == "x̂":
+            return '<i class="hat">x</i>'
+        return word if word in OPERATORS else f"<i>{word}</i>"
 
-    return (
-        '<span class="number">'
-        + re.sub("_(?:[a-z]+|[0-9]+)|⁺|⁻¹|C̃|[A-Za-z]+", marked, text)
-        + "</span>"
-    )
+    words = f"_(?:[a-z]+|[0-9]+)|[{SUBSCRIPTS}]+|{'|'.join(_RAISED)}|C̃|x̂|(?:(?!x̂|C̃)[A-Za-z])+"
+    return f'<span class="number">{re.sub(words, marked, text)}</span>'
 
 
-def _piece(piece: str | Listed | Block) -> str:
+def _pieces(pieces: Iterable[Piece]) -> str:
+    """Where a line breaks, a sign stays with the matrix after it."""
+    shown, waiting = [], ""
+    for piece in pieces:
+        if isinstance(piece, Block | Tableau):
+            shown.append(f'<span class="group">{waiting}{_piece(piece)}</span>')
+            waiting = ""
+        else:
+            shown.append(waiting)
+            waiting = _piece(piece)
+    return "".join(shown) + waiting
+
+
+def _piece(piece: Piece | Number) -> str:
     if isinstance(piece, str):
         return _formula(piece)
-    if isinstance(piece, Block):
-        return matrix(piece)
-    return "<span>" + piece.written(_number, "…", ("(", ", ", ")")) + "</span>"
+    if isinstance(piece, Number):
+        number = _number(piece.field, piece.value)
+        return f"({number})" if piece.brackets == "always" else number
+    if isinstance(piece, Line):
+        return f"<span>{''.join(map(_piece, piece.items))}</span>"
+    if isinstance(piece, Listed):
+        return "<span>" + piece.written(_number, "…", ("(", ", ", ")")) + "</span>"
+    if isinstance(piece, Tableau):
+        cells = piece.marked(_cells(piece.block), '<span class="pivot">{}</span>')
+        operations = "".join(map(_piece, piece.operations))
+        arrow = f'<span class="arrow">{operations}</span>' if operations else ""
+        return arrow + _grid(cells, piece.shown_bar(MOST_COLUMNS))
+    if found := symbolic_factor(piece):
+        return _typeset(found[0]) + _grid([list(map(_typeset, row)) for row in found[1]])
+    factor, rest = without_denominator(piece)
+    return ("" if factor is None else _number(piece.field, factor)) + matrix(rest)
 
 
 def matrix(block: Block) -> str:
-    rows = display.shown_cells(block, _number, (MOST_ROWS, MOST_COLUMNS))
+    return _grid(_cells(block))
+
+
+def _cells(block: Block) -> list[list[str]]:
+    return display.shown_cells(block, _number, (MOST_ROWS, MOST_COLUMNS))
+
+
+def _grid(rows: list[list[str]], bar: int | None = None) -> str:
     cells = "".join(f"<span>{cell}</span>" for row in rows for cell in row)
-    grid = f"grid-template-columns: repeat({max(map(len, rows), default=1)}, auto)"
+    grid = f"grid-template-columns: repeat({max(map(len, rows), default=1) + bool(bar)}, auto)"
+    if bar and rows:
+        grid += f"; grid-template-rows: repeat({len(rows)}, auto)"
+        cells = f'<span class="bar" style="grid-column: {bar + 1}"></span>{cells}'
     return f'<span class="matrix" style="{grid}">{cells}</span>'
 
 
 def _number(field: Field, a: Element) -> str:
+    return _typeset(display.preview_number(field, a))
+
+
+def _typeset(text: str) -> str:
     """Our own text for a number, with its fractions stacked and its powers raised."""
-    text = display.preview_number(field, a)
     if '"' in text:  # It has a symbol with an odd name, which must stay as it is.
         return f'<span class="number">{escape(text)}</span>'
-    whole = re.fullmatch(r"(-?[^-+/]+|\([^/]+\))/([^-+/*]+(?:\*\*[0-9]+)?|\([^/]+\))", text)
-    if whole is None or any(side.count("(") != side.count(")") for side in whole.groups()):
-        shown = re.sub(
-            r"(?<![(\w.])([0-9]+)/([0-9]+)", lambda match: _stacked(*match.groups()), _inline(text)
-        )
-    else:
-        top, bottom = (
-            side[1:-1] if re.fullmatch(r"\([^()]*(\([^()]*\)[^()]*)*\)", side) else side
-            for side in whole.groups()
-        )
-        sign = "−" if whole[1].startswith("-") else ""
-        shown = sign + _stacked(_inline(top[len(sign) :]), _inline(bottom))
+    shown = ""
+    for k, term in enumerate(_split(text, r"(?<=[^*^/])(?<![0-9]e)(?=[-+])")):
+        sign, term = (term[0].replace("-", "−"), term[1:]) if term[:1] in ("+", "-") else ("", term)
+        sides = [side.strip() for side in _split(term, "/")]
+        is_fraction = len(sides) == 2 and len(_split(sides[1], r"(?<!\*)\*(?!\*)")) == 1
+        shown += f" {sign} " if k else sign
+        if is_fraction:
+            shown += _stacked(*(_inline(_unbracketed(side)) for side in sides))
+        else:
+            shown += _inline(term.strip())
     return f'<span class="number">{shown}</span>'
+
+
+def _split(text: str, separator: str) -> list[str]:
+    """The text, cut at the separators that are outside all brackets."""
+    parts, start = [], 0
+    for match in re.finditer(separator, text):
+        if text.count("(", 0, match.start()) == text.count(")", 0, match.start()):
+            parts.append(text[start : match.start()])
+            start = match.end()
+    return [*parts, text[start:]]
+
+
+def _unbracketed(text: str) -> str:
+    whole = text.startswith("(") and _split(text, r"(?<=\))") == [text, ""]
+    return text[1:-1] if whole else text
 
 
 def _stacked(top: str, bottom: str) -> str:

@@ -3,13 +3,28 @@
 from __future__ import annotations
 
 import textwrap
+import unicodedata
 from collections.abc import Iterable
 
 from exactrls import display
 from exactrls.errors import printable
 from exactrls.fields import Element, Field
 from exactrls.kernels import Block
-from exactrls.teaching.outline import GAP, MOST_COLUMNS, MOST_ROWS, Equation, Heading, Listed, Part
+from exactrls.teaching.outline import (
+    GAP,
+    MOST_COLUMNS,
+    MOST_ROWS,
+    Equation,
+    Heading,
+    Line,
+    Listed,
+    Number,
+    Part,
+    Piece,
+    Tableau,
+    symbolic_factor,
+    without_denominator,
+)
 
 WIDTH = 80
 _ROOM = WIDTH - 8
@@ -19,7 +34,8 @@ def render(parts: Iterable[Part]) -> str:
     lines: list[str] = []
     for part in parts:
         if isinstance(part, Heading):
-            lines += ["", part.text, "-" * len(part.text)]
+            heading = textwrap.wrap(printable(part.text), WIDTH)
+            lines += ["", *heading, "-" * max(map(_width, heading), default=0)]
         elif isinstance(part, Equation):
             lines += _equation(part)
         else:
@@ -33,50 +49,91 @@ def render(parts: Iterable[Part]) -> str:
     return "\n".join(kept).strip("\n")
 
 
+def _width(text: str) -> int:
+    """The hat of x̂ takes no column."""
+    return sum(not unicodedata.combining(character) for character in text)
+
+
 def _equation(equation: Equation) -> list[str]:
     """The pieces side by side. What does not fit goes on to a new band."""
-    if not any(isinstance(piece, Block) for piece in equation.pieces):
+    if not any(isinstance(piece, Block | Tableau) for piece in equation.pieces):
         lead = "  " + (equation.label.ljust(13) if equation.label else "")
-        text = " ".join(_listed(p) if isinstance(p, Listed) else str(p) for p in equation.pieces)
         return textwrap.wrap(
-            text,
+            " ".join(map(_inline, equation.pieces)),
             WIDTH,
             initial_indent=lead,
             subsequent_indent=" " * (len(lead) + 4),
             break_on_hyphens=False,
         )
+    groups: list[list[list[str]]] = [[]]  # A sign stays with the matrix after it.
+    for piece in equation.pieces:
+        groups[-1] += _boxes(piece)
+        if isinstance(piece, Block | Tableau):
+            groups.append([])
     bands: list[list[list[str]]] = [[[equation.label]] if equation.label else []]
-    waiting: list[list[str]] = []  # A sign stays with the matrix after it.
-    for k, piece in enumerate(equation.pieces):
-        waiting.append(
-            _matrix(piece) if isinstance(piece, Block) else [str(piece).replace(GAP, "   ")]
-        )
-        if isinstance(piece, Block) or k == len(equation.pieces) - 1:
-            if bands[-1] and sum(len(box[0]) + 1 for box in bands[-1] + waiting) > WIDTH - 1:
+    for group in groups:
+        for boxes in [group] if _fits(group) else [[box] for box in group]:
+            if not _fits(bands[-1] + boxes):
                 bands.append([])
-            if sum(len(box[0]) + 1 for box in waiting) > WIDTH - 1:
-                bands[-1] += waiting[:-1]
-                bands, waiting = [*bands, []], waiting[-1:]
-            bands[-1] += waiting
-            waiting = []
+            bands[-1] += boxes
     return [line for band in bands if band for line in ["", *_side_by_side(band)]] + [""]
+
+
+def _fits(boxes: list[list[str]]) -> bool:
+    return sum(_width(box[0]) + 1 for box in boxes) < WIDTH
 
 
 def _side_by_side(boxes: list[list[str]]) -> list[str]:
     height = max(map(len, boxes))
     padded = []
     for box in boxes:
-        blank, above = " " * len(box[0]), (height - len(box)) // 2
+        blank, above = " " * _width(box[0]), (height - len(box)) // 2
         padded.append([blank] * above + box + [blank] * (height - len(box) - above))
     return ["  " + " ".join(row) for row in zip(*padded, strict=True)]
 
 
-def _listed(listed: Listed) -> str:
-    return listed.written(display.preview_number, "…", ("(", ", ", ")"))
+def _inline(piece: Piece | Number) -> str:
+    if isinstance(piece, Listed):
+        return piece.written(display.preview_number, "…", ("(", ", ", ")"))
+    if isinstance(piece, Line):
+        return "".join(map(_inline, piece.items))
+    if isinstance(piece, Number):
+        text = display.preview_number(piece.field, piece.value)
+        return text if piece.brackets == "never" else f"({text})"
+    return str(piece).replace(GAP, "   ")
 
 
-def _matrix(block: Block) -> list[str]:
+def _box(texts: Iterable[str]) -> list[str]:
+    lines = [
+        line
+        for text in texts
+        for line in textwrap.wrap(text, _ROOM, drop_whitespace=len(text) > _ROOM) or [""]
+    ]
+    width = max(map(_width, lines))
+    return [line + " " * (width - _width(line)) for line in lines]
+
+
+def _boxes(piece: Piece) -> list[list[str]]:
+    if isinstance(piece, Tableau):
+        if not piece.operations:
+            return [_matrix(piece)]
+        operations = _box(map(_inline, piece.operations))
+        arrow = "─" * (_width(operations[0]) - 1) + "→"
+        return [[f" {line} " for line in [*operations, arrow]], _matrix(piece)]
+    if not isinstance(piece, Block):
+        return [_box([_inline(piece)])]
+    if found := symbolic_factor(piece):
+        lines = display.aligned(found[1])
+        if max(len(found[0]), len(lines[0])) <= _ROOM:
+            return [[f"{found[0]} ·"], [f"[{line}]" for line in lines]]
+    factor, rest = without_denominator(piece)
+    before = [] if factor is None else [[_inline(Number(piece.field, factor, "text"))]]
+    return [*before, _matrix(Tableau(rest))]
+
+
+def _matrix(tableau: Tableau) -> list[str]:
     """Bracketed rows. If they are too wide: decimals, then fewer columns, then one entry a line."""
+    block = tableau.block
     if 0 in block.shape:
         return ["[ ]"]
 
@@ -93,14 +150,18 @@ def _matrix(block: Block) -> list[str]:
         (rounded, MOST_COLUMNS),
         (rounded, 5),
     ):
-        lines = display.aligned(display.shown_cells(block, write, (MOST_ROWS, most)))
+        cells = display.shown_cells(block, write, (MOST_ROWS, most))
+        if bar := tableau.shown_bar(most):
+            cells = [[*row[:bar], "|", *row[bar:]] for row in cells]
+        lines = [line.replace("  |  ", " | ") for line in display.aligned(cells)]
         if len(lines[0]) <= _ROOM:
             return [f"[{line}]" for line in lines]
     cells = display.shown_cells(block, rounded, (MOST_ROWS, MOST_COLUMNS))
     lines = []
     for row in cells:
         for j, cell in enumerate(row):
-            text = ("" if j else "[") + cell + ("," if j < len(row) - 1 else "]")
+            after = " |" if j + 1 == tableau.shown_bar(MOST_COLUMNS) else ","
+            text = ("" if j else "[") + cell + (after if j < len(row) - 1 else "]")
             lines += textwrap.wrap(
                 text, _ROOM, initial_indent=" " if j else "", subsequent_indent="   "
             )

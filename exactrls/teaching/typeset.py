@@ -12,18 +12,29 @@ from exactrls.teaching.outline import (
     GAP,
     MOST_COLUMNS,
     MOST_ROWS,
+    OPERATORS,
+    SUBSCRIPTS,
     Equation,
     Heading,
+    Line,
     Listed,
+    Number,
     Part,
+    Piece,
     Sentence,
+    Tableau,
+    without_denominator,
 )
 
 _SIGNS = {
     "C̃": r"\tilde{C}", "⁻¹": "^{-1}", "⁺": "^{+}", "*": "^{*}", "−": "-", "·": r"\cdot ",
     "←": r"\leftarrow ", "≠": r"\neq ", "Γ": r"\Gamma ", "γ": r"\gamma ", "ζ": r"\zeta ",
-    "α": r"\alpha ", "β": r"\beta ", GAP: r"\qquad ",
+    "α": r"\alpha ", "β": r"\beta ", GAP: r"\qquad ", "x̂": r"\hat{x}", "ᵀ": r"^{\mathsf{T}}",
+    "²": "^{2}", "↔": r"\leftrightarrow ", "‖": r"\Vert ", "…": r"\dots ", "⋮": r"\vdots ",
+    "λ": r"\lambda ", "τ": r"\tau ", "|": r"\mid ",
+    **{word: rf"\operatorname{{{word}}}" for word in OPERATORS},
 }  # fmt: skip
+_DIGITS = str.maketrans(SUBSCRIPTS, "0123456789")
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=2.5cm]{geometry}
 \usepackage{amsmath,graphicx}
@@ -40,15 +51,51 @@ _PIECE = r"""\providecommand{\piece}[1]{\sbox0{$\displaystyle #1$}%
 
 def _formula(text: str) -> str:
     text = re.sub(r"_([a-z]+|[0-9]+)", r"_{\\mathrm{\1}}", text)
+    text = re.sub(f"[{SUBSCRIPTS}]+", lambda match: f"_{{{match[0].translate(_DIGITS)}}}", text)
     return re.sub("|".join(map(re.escape, _SIGNS)), lambda match: _SIGNS[match[0]], text).strip()
 
 
-def _piece(piece: str | Listed | Block) -> str:
+def _piece(piece: Piece | Number) -> str:
     if isinstance(piece, str):
         return _formula(piece)
-    if isinstance(piece, Block):
-        return display.preview_latex(piece, (MOST_ROWS, MOST_COLUMNS), factor=False)
-    return piece.written(display.preview_number_latex, r"\dots", (r"\left(", r",\ ", r"\right)"))
+    if isinstance(piece, Number):
+        number = display.preview_number_latex(piece.field, piece.value)
+        return rf"\left({number}\right)" if piece.brackets == "always" else number
+    if isinstance(piece, Line):
+        return " ".join(map(_piece, piece.items))
+    if isinstance(piece, Listed):
+        signs = r"\left(", r",\ ", r"\right)"
+        return piece.written(display.preview_number_latex, r"\dots", signs)
+    if isinstance(piece, Tableau):
+        return _tableau(piece)
+    factor, rest = without_denominator(piece)
+    before = "" if factor is None else _piece(Number(piece.field, factor))
+    return before + display.preview_latex(rest, (MOST_ROWS, MOST_COLUMNS))
+
+
+def _tableau(tableau: Tableau) -> str:
+    most, dots = (MOST_ROWS, MOST_COLUMNS), (r"\vdots", r"\cdots", r"\ddots")
+    cells = display.shown_cells(tableau.block, display.preview_number_latex, most, dots)
+    matrix = display.latex_matrix(tableau.marked(cells, r"\boldsymbol{{}}"))
+    if bar := tableau.shown_bar(MOST_COLUMNS):
+        matrix = matrix.replace("{" + "r" * bar, "{" + "r" * bar + "|", 1)
+    if not tableau.operations:
+        return matrix
+    operations = r" \\ ".join(map(_piece, tableau.operations))
+    return rf"\;\xrightarrow{{\substack{{{operations}}}}}\;{matrix}"
+
+
+def _boxes(pieces: Iterable[Piece]) -> list[str]:
+    """Where a line breaks, a sign stays with the matrix after it."""
+    boxes: list[str] = []
+    follows_sign = False
+    for piece in pieces:
+        if follows_sign and isinstance(piece, Block | Tableau):
+            boxes[-1] += " " + _piece(piece)
+        else:
+            boxes.append(_piece(piece))
+        follows_sign = isinstance(piece, str | Line)
+    return boxes
 
 
 def _sentence(sentence: Sentence, escape: Callable[[str], str]) -> str:
@@ -66,7 +113,7 @@ def latex(parts: Iterable[Part], title: str, standalone: bool) -> str:
             label = rf"\makebox[{width}][l]{{{part.label}}}" if part.label else ""
             # Braces give a sign at either end its usual spacing.
             pieces = "%\n\\allowbreak".join(
-                rf"\piece{{{{}}{_piece(piece)}{{}}}}" for piece in part.pieces
+                rf"\piece{{{{}}{box}{{}}}}" for box in _boxes(part.pieces)
             )
             blocks.append(rf"{{\raggedright\lineskip=0.6em\hspace*{{1em}}{label}{pieces}\par}}")
         else:
@@ -79,12 +126,15 @@ def markdown(parts: Iterable[Part], title: str) -> str:
     blocks = [f"# {title}"]
     for part in parts:
         if isinstance(part, Heading):
-            blocks.append(f"## {part.text}")
+            blocks.append(f"## {escape_markdown(part.text)}")
         elif isinstance(part, Equation):
             label = rf"\text{{{part.label}}} \quad " if part.label else ""
             # Markdown would read a star as emphasis before the mathematics is seen.
-            formula = " ".join(map(_piece, part.pieces)).replace("^{*}", r"^{\ast}")
-            blocks.append(f"$$\n{label}{formula}\n$$")
+            lines = [label]
+            for k, piece in enumerate(part.pieces):  # Nothing would break a long chain of arrows.
+                lines += [""] * (k > 1 and isinstance(piece, Tableau) and bool(piece.operations))
+                lines[-1] += _piece(piece).replace("^{*}", r"^{\ast}") + " "
+            blocks += [f"$$\n{line.rstrip()}\n$$" for line in lines]
         else:
             blocks.append(_sentence(part, escape_markdown).replace("^{*}", r"^{\ast}"))
     return "\n\n".join(blocks) + "\n"
