@@ -45,7 +45,7 @@ _PREAMBLE = r"""\documentclass{article}
 """
 # Each piece is a box, so that a long equation breaks between pieces, and one too wide shrinks.
 _PIECE = r"""\providecommand{\piece}[1]{\sbox0{$\displaystyle #1$}%
-  \ifdim\wd0>0.95\linewidth\resizebox{0.95\linewidth}{!}{\usebox0}\else\usebox0\fi}
+  \ifdim\wd0>0.93\linewidth\resizebox{0.93\linewidth}{!}{\usebox0}\else\usebox0\fi}
 """
 
 

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 
 from exactrls.certificates.conditions import require
-from exactrls.certificates.minors import determinant
+from exactrls.certificates.determinants import proved_determinant
 from exactrls.certificates.products import is_product
 from exactrls.display import shown_indices
 from exactrls.fields import Element
@@ -146,7 +146,7 @@ def inverse(sheet: Sheet) -> Iterator[Part]:
 
 
 def det(sheet: Sheet) -> Iterator[Part]:
-    A, field, checked = sheet.A, sheet.field, determinant(sheet.A)
+    A, field, checked = sheet.A, sheet.field, proved_determinant(sheet.A)
     yield from sheet.problem("Find the determinant of $A$.")
     yield Heading("Row reduction")
     yield say(

@@ -9,6 +9,7 @@ from exactrls.certificates.problem import Problem, Rows
 from exactrls.certificates.ranks import proved_rank
 from exactrls.errors import NoPseudoinverseError
 from exactrls.kernels import Block
+from exactrls.limits import check_shape
 from exactrls.matrix import unwrap
 from exactrls.solvers.inverses import pinv_of
 from exactrls.solvers.least_squares import solved
@@ -110,6 +111,8 @@ def projection(sheet: Sheet) -> Iterator[Part]:
     A, y, b = sheet.A, sheet.y, sheet.b
     wanted = "the matrix $P$ that projects" if y is None else f"the projection $p$ of ${b}$"
     yield from sheet.problem(f"Find {wanted} onto the column space of $A$.")
+    if y is None:
+        check_shape(A.shape[0], A.shape[0], "the projector")
     ranks = proved_rank(A), proved_rank(A.H @ A)
     if ranks[0] != ranks[1]:
         yield Heading("There is no projection")

@@ -102,9 +102,9 @@ class Reduction:
         """A row of the echelon form that says 0 = c, and c. It is one that is sure, if any is."""
         found = [
             (i, c)
-            for i in range(len(self.pivots), len(self._rows))
-            for c in self._rows[i][self.bar :]
-            if c != self.field.zero
+            for i, row in enumerate(self.matrix.rows())
+            for c in row[self.bar :]
+            if i >= len(self.pivots) and c != self.field.zero
         ]
         return min(found, key=lambda pair: len(self._doubts(pair[1])), default=None)
 
@@ -190,12 +190,12 @@ class Reduction:
         return self._in_integers and not all(map(self._is_whole, self._rows[i]))
 
     def _to_integers(self, i: int, positive: int | None = None) -> Combine | None:
-        """Scale a nonzero row to coprime integers, with a positive one in the given column."""
+        """Scale a nonzero row to coprime integers, and if so make the given column positive."""
         scale = self.field.one * math.lcm(*(a.denominator for a in self._rows[i]))
         scale /= math.gcd(*(a.numerator for a in self._rows[i]))
-        if positive is not None and self._rows[i][positive] < 0:
-            scale = -scale
-        return None if scale == self.field.one else Combine(i, scale)
+        if scale == self.field.one:
+            return None
+        return Combine(i, -scale if positive is not None and self._rows[i][positive] < 0 else scale)
 
     def _to_one(self, i: int, j: int) -> Combine | None:
         pivot, one = self._rows[i][j], self.field.one

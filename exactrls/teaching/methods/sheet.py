@@ -9,6 +9,7 @@ from exactrls import display
 from exactrls.certificates.conditions import require
 from exactrls.certificates.products import is_product
 from exactrls.certificates.ranks import proved_rank
+from exactrls.certificates.validity import defined, keeping_rank, ordered
 from exactrls.kernels import Block, hstack
 from exactrls.kernels.block import complement
 from exactrls.teaching.methods.reduction import Operation, Reduction, Stage, Swap
@@ -80,6 +81,10 @@ class Sheet:
     def carried_out(self, work: Reduction, *, whole: bool = True) -> Iterator[Part]:
         if is_too_long(work.start):
             work.pivots, work.matrix = _at_once(work.start, work.bar)
+            if work.field.symbolic:
+                for block in work.start, work.start.take(None, range(work.bar)):
+                    work.assumed += ordered(keeping_rank(block, defined([block])))
+                work.assumed += work.field.conditions(work.matrix.entries())
             yield Sentence("Shortened: the row operations are too many to show. They end in")
             yield show(Tableau(work.matrix, work.bar, pivots=tuple(work.pivots)))
             return
