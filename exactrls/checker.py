@@ -539,8 +539,8 @@ REQUIRED = {
 }
 CONSTRAINED = {"constraints", "targets", "multipliers"}  # All of these, or none.
 OPTIONAL = {
-    "lstsq": {"prior", "combination", "weights", *CONSTRAINED},
-    "normal": {"prior", "combination", *CONSTRAINED},
+    "lstsq": {"prior", "combination", "ridge", "weights", *CONSTRAINED},
+    "normal": {"prior", "combination", "ridge", *CONSTRAINED},
 }
 
 
@@ -556,6 +556,7 @@ def shapes(n: int, m: int, k: int, c: int, r: int) -> dict[str, tuple[int, int]]
         "weights": (n, 1),
         "squares": (1, k),
         "prior": (m, k),
+        "ridge": (1, 1),
         "constraints": (c, m),
         "targets": (c, k),
         "x": (m, k),
@@ -707,6 +708,8 @@ def check_claims(document: Json, given: dict[str, Matrix]) -> None:
         else:
             gram = A.take(columns, columns)
         check_unique(gram, E.take(range(E.height), columns), S.take(rows, range(S.width)))
+        if "ridge" in given:
+            check_unique_ridge(A.H @ WA if kind == "lstsq" else A, E, given["ridge"].rows[0][0])
 
 
 def check_rank(S: Matrix, r: int, rows: list[int], columns: list[int], dependence: Matrix) -> None:
@@ -775,13 +778,21 @@ def given_sums(given: dict[str, Matrix]) -> tuple[Matrix, Matrix, Matrix]:
 
 
 def check_fit(given: dict[str, Matrix], E: Matrix, Gx: Matrix, b: Matrix, s: Matrix) -> None:
-    """L2, L3 and L4."""
+    """L2, L3 and L4, and L6 if there is a ridge."""
     x, gradient = given["x"], b - Gx
+    slope, left = gradient, "A*W(y - Ax)"
+    if "ridge" in given:
+        ring, [[ridge]] = x.ring, given["ridge"].rows
+        allowed = ring.definite and ring.is_real(ridge) and ring.allows_weight(ridge)
+        claim(allowed and ridge[0] != ring.zero, "a ridge that is real, and known to be > 0,")
+        shift = x - given["prior"] if "prior" in given else x
+        slope = gradient - shift.weighted(Matrix(ring, [[ridge]] * x.height, 1))
+        left += " - ridge (x - prior)"
     if "constraints" in given:
         claim(E @ x == given["targets"], "the constraints, Ex = f,")
-        claim(gradient == E.H @ given["multipliers"], "A*W(y - Ax) = E*multipliers")
+        claim(slope == E.H @ given["multipliers"], f"{left} = E*multipliers")
     else:
-        claim(gradient.is_zero(), "the normal equations, A*W(y - Ax) = 0,")
+        claim(slope.is_zero(), f"the normal equations, {left} = 0,")
     claim(s - b.dots(x) - x.dots(gradient) == given["rss"], "rss = (y - Ax)*W(y - Ax)")
 
 
@@ -794,11 +805,25 @@ def check_least_norm(given: dict[str, Matrix], S: Matrix, rank: int) -> None:
         claim(rank == S.width, "the least norm, which needs a combination w or full rank,")
 
 
-def check_unique(G: Matrix, E: Matrix, R: Matrix) -> None:
-    """U1 and U2. G and E are cut down to the pivot columns, and R is the pivot rows of S."""
+def bordered(G: Matrix, E: Matrix) -> Matrix:
+    """[[G, E*], [E, 0]], with a basis of the rows of E."""
     E = E.take(E.independent_rows(), range(E.width))
     zeros = Matrix(E.ring, [[(E.ring.zero, 1)] * E.height] * E.height, E.height)
-    system = G.beside(E.H).above(E.beside(zeros))
+    return G.beside(E.H).above(E.beside(zeros))
+
+
+def check_unique_ridge(G: Matrix, E: Matrix, ridge: Entry) -> None:
+    """U3."""
+    rows = [list(row) for row in G.rows]
+    for i, row in enumerate(rows):
+        row[i] = G.ring.total([row[i], ridge])
+    system = bordered(Matrix(G.ring, rows, G.width), E)
+    claim(system.is_invertible(), "an invertible A*WA + ridge I under any constraints")
+
+
+def check_unique(G: Matrix, E: Matrix, R: Matrix) -> None:
+    """U1 and U2. G and E are cut down to the pivot columns, and R is the pivot rows of S."""
+    system = bordered(G, E)
     claim(system.is_invertible(), "rank(A*WA) = rank(WA) under any constraints, for a unique x,")
     claim((R @ R.H).is_invertible(), "rank(SS*) = rank(S), for a pseudoinverse to exist,")
 

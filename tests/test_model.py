@@ -217,7 +217,7 @@ def test_damaged_and_newer_files_are_refused_by_name(name, write):
     faults = {
         text[: len(text) // 2]: "not JSON",
         text.replace('"4"', '"5"', 1): "checksum",
-        text.replace('"version": 1', '"version": 2'): "newer",
+        text.replace('"version": 1', '"version": 3'): "newer",
         "[]": "not a saved",
     }
     for key in json.loads(text).keys() - {"format", "version", "sha256"}:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from exactrls import checker
@@ -64,7 +64,7 @@ def solution_claim(
     """`rows` gives the rows behind a problem that was solved from its normal equations."""
     rss = problem.data.rss(x)
     if rows is not None:
-        problem = Problem(rows(), problem.prior, problem.constraints)
+        problem = replace(problem, data=rows())
     data, S = problem.data, problem.span
     E, f = problem.constraints or (None, None)
     matrices = {
@@ -73,6 +73,7 @@ def solution_claim(
         "weights": data.weights if isinstance(data, Rows) else None,
         "squares": None if isinstance(data, Rows) else data.squares,
         "prior": problem.prior,
+        "ridge": problem.ridge,
         "constraints": E,
         "targets": f,
         "x": x,

@@ -82,7 +82,7 @@ def prove_pinv(A: Block, X: Block, rank: int, combination: Block | None = None) 
 
 def prove_solution(problem: Problem, x: Block, multipliers: Block | None, rank: int) -> None:
     """Raise unless x solves the problem and its S has this rank."""
-    gradient = problem.data.gradient(x)
+    gradient = problem.gradient(x)
     if problem.constraints is None:
         require(gradient.is_zero(), "the normal equations, A*W(y − Ax) = 0,")
     else:
@@ -92,7 +92,8 @@ def prove_solution(problem: Problem, x: Block, multipliers: Block | None, rank: 
             multipliers is not None and is_product(E.H, multipliers, gradient), "A*W(y − Ax) = E*λ"
         )
     require(proved_rank(problem.span) == rank, f"rank = {rank}")
-    prove_least_norm(problem, x)
+    if problem.ridge is None:  # A ridge leaves only one x.
+        prove_least_norm(problem, x)
 
 
 def prove_least_norm(problem: Problem, x: Block) -> None:

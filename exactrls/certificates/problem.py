@@ -92,11 +92,33 @@ class Normal(ByFields):
 
 @dataclass(frozen=True)
 class Problem(ByFields):
-    """Among the x with Ex = f that fit the data best, find the one nearest the prior."""
+    """Among the x with Ex = f that fit the data best, find the one nearest the prior.
+
+    `ridge` is a 1×1 λ > 0 in a definite field. It adds λ‖x − prior‖² to what is minimized.
+    """
 
     data: Rows | Normal
     prior: Block | None = None
     constraints: tuple[Block, Block] | None = None
+    ridge: Block | None = None
+
+    def gradient(self, x: Block) -> Block:
+        """A*W(y − Ax) − λ(x − prior)."""
+        gradient = self.data.gradient(x)
+        if self.ridge is None:
+            return gradient
+        return gradient - (x if self.prior is None else x - self.prior) * self.ridge[0, 0]
+
+    @cached_property
+    def penalized(self) -> Problem:
+        """A problem with the same x and no ridge: it has the rows x = prior too, of weight λ."""
+        if self.ridge is None:
+            return self
+        normal, weight = self.data.normal, self.ridge[0, 0]
+        (m, k), G = normal.rhs.shape, normal.matrix
+        g = G.zeros(m, k) if self.prior is None else self.prior
+        penalty = Normal(G.identity(m) * weight, g * weight, column_dots(g, g) * weight, m)
+        return Problem(normal + penalty, None, self.constraints)
 
     @cached_property
     def span(self) -> Block:

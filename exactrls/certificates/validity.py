@@ -50,6 +50,8 @@ def validity(kind: str, given: dict[str, Block]) -> Validity:
     S, weights = data.matrix, data.weights
     if weights is not None:
         inputs |= nonzero(field, weights.entries())
+    if "ridge" in given:
+        inputs |= nonzero(field, given["ridge"].entries())
     if (E := given.get("constraints")) is not None:
         inputs |= keeping_rank(E, inputs)
         S, c = vstack(S, E), E.shape[0]

@@ -22,6 +22,7 @@ def lstsq(
     rhs: options.RhsSource,
     certificate: options.CertificateFile = None,
     steps: options.Steps = False,
+    ridge: options.Ridge = None,
     field: options.FieldName = None,
     method: options.Method = "auto",
     floats: options.Floats = None,
@@ -35,6 +36,8 @@ def lstsq(
     form = results.chosen_form(
         form, output, results.WORKED if steps else results.USUAL, "--steps" if steps else "lstsq"
     )
+    if steps and ridge is not None:
+        raise exactrls.InputError("--steps cannot go with --ridge")
     A, y = matrices({"MATRIX": matrix, "RHS": rhs}, dialect, field)
     solution = None
     if steps:
@@ -42,7 +45,7 @@ def lstsq(
         results.emit_steps(explanation, form, output)
         solution = explanation.solution
     if solution is None:
-        solution = exactrls.lstsq(A, y, field=field, method=method, floats=floats)
+        solution = exactrls.lstsq(A, y, ridge=ridge, field=field, method=method, floats=floats)
     if certificate is not None:
         solution.certificate.save(certificate)
     if not steps:
@@ -115,13 +118,32 @@ def _document(solution: exactrls.Solution) -> dict[str, Any]:
         "rss": rss[0] if single else rss,
         "is_consistent": solution.is_consistent,
         **where,
+        **({"ridge": field.format(field(solution.ridge))} if solution.ridge != 0 else {}),
         "nullspace": results.texts(solution.nullspace),
     } | results.provenance(field, solution.certificate)
+
+
+def _ridge_text(solution: exactrls.Solution, digits: int | None) -> str:
+    x, field = unwrap(solution.x), solution.field
+    columns, ridge = counted(x.shape[0], "column"), number_text(field, field(solution.ridge))
+    rss = ", ".join(number_text(field, a, digits) for a in _rss(solution))
+    lines = [
+        f"Ridge solution x{results.over(field)}, rank {solution.rank} of {columns}",
+        "",
+        *tables.matrix_text(x, digits),
+        "",
+        f"It is the one x that minimizes ‖y − Ax‖² + λ‖x‖², for λ = {ridge}.",
+        f"Residual sum of squares: {rss}",
+    ]
+    checked = checked_sentences(solution, ["the normal equations with the ridge"])
+    return results.with_remarks(lines, solution.certificate, checked)
 
 
 def _text(solution: exactrls.Solution, exact: bool, digits: int | None) -> str:
     x, field = unwrap(solution.x), solution.field
     m, free = x.shape[0], x.shape[0] - solution.rank
+    if solution.ridge != 0:
+        return _ridge_text(solution, digits)
     if solution.is_consistent:
         kind = "Solution"
     else:

@@ -56,6 +56,9 @@ Output = Annotated[str | None, Option(metavar="FILE", help="Write the result to 
 CertificateFile = Annotated[
     str | None, Option("--certificate", metavar="FILE", help="Save the certificate.")
 ]
+Ridge = Annotated[
+    str | None, Option(metavar="NUMBER", help="Add this multiple of ‖x‖² to what is minimized.")
+]
 Steps = Annotated[bool, Option("--steps", help="Show the worked steps.")]
 Plot = Annotated[str | None, Option(metavar="FILE", help="Save a plot as .png, .svg or .pdf.")]
 DecimalMark = Annotated[

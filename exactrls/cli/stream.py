@@ -44,6 +44,7 @@ def stream(
         bool,
         Option("--forget-rows", help="Keep no rows in a new state file, so that it stays small."),
     ] = False,
+    ridge: options.Ridge = None,
     field: options.FieldName = None,
     method: options.Method = "auto",
     form: options.Format = None,
@@ -65,13 +66,15 @@ def stream(
         if state is not None:
             stack.enter_context(locked(state))
         model = _resumed(state, field, method, window)
+        if ridge is not None:
+            _check_ridge(ridge, field, model, state)
         letters = has_letters(field or (model and model.field))
         source, target = stack.enter_context(opened(table)), None
         is_heard = True
         try:
             for cells in stream_rows(source, label_of(table), dialect, letters, note):
                 with interrupts.held(), reporting_to(None):
-                    model = _with_row(model, cells, keep_rows, field, method)
+                    model = _with_row(model, cells, keep_rows, field, method, ridge)
                     while window and model.n_rows > window:
                         model.remove_oldest()
                 # Not sooner, so that an input that is refused leaves an old output as it is.
@@ -110,17 +113,32 @@ def _resumed(
     return model
 
 
+def _check_ridge(
+    ridge: str, field: str | None, model: RecursiveLeastSquares | None, state: str | None
+) -> None:
+    """Refuse, before any row is awaited, a ridge that is bad or is not that of the saved model."""
+    asked = RecursiveLeastSquares(0, ridge=ridge, field=model.field if model else field)
+    if model is not None and asked.ridge != model.ridge:
+        held = number_text(model.field, model.field(model.ridge))
+        raise InputError(
+            f"{printable(str(state))} holds a model with the ridge {held}, not {printable(ridge)}"
+        )
+
+
 def _with_row(
     model: RecursiveLeastSquares | None,
     cells: Cells,
     keep_rows: bool,
     field: str | None,
     method: str,
+    ridge: str | None,
 ) -> RecursiveLeastSquares:
     """The model, or a new one, after this row. So a first row that is refused saves nothing."""
     m = cells.shape[1] - 1
     if model is None:
-        model = RecursiveLeastSquares(m, keep_rows=keep_rows, field=field, method=method)
+        model = RecursiveLeastSquares(
+            m, ridge=ridge, keep_rows=keep_rows, field=field, method=method
+        )
     if m == 0 or m != model.n_columns:
         found = f"{_place(cells)} has {counted(m + 1, 'entry', 'entries')}"
         raise InputError(f"{found}, but a row and its target need {max(model.n_columns, 1) + 1}")

@@ -163,6 +163,18 @@ class NormalSums:
         right = self.space.reduced
         return (right.H @ self.gram @ right).reduced(), (right.H @ self.moments).reduced()
 
+    def damped(self, values: Block, ridge: Element) -> Block:
+        """(A*WA + λI)⁻¹C*·values, which is C*(PCC* + λI)⁻¹·values: an r×r system."""
+        C, (r, m) = self.space.reduced, self.space.reduced.shape
+        gram = self.gram if r == m else self.gram @ (C @ C.H)  # A square C is a permutation.
+        return C.H @ (gram + C.identity(r) * ridge).solve(values)
+
+    def rss(self, x: Block) -> Element:
+        """(y − Ax)*W(y − Ax), for any x."""
+        fitted = self.space.reduced @ x
+        slope = self.moments - self.gram @ fitted
+        return (self.squares - self.moments.H @ fitted - fitted.H @ slope)[0, 0]
+
     # The rest is Theorem 1, A⁺ = C⁺P⁻¹B*. It raises ZeroDivisionError where there is no A⁺.
 
     @cached_property

@@ -81,7 +81,7 @@ def gather(data: Any, label: str, field: FieldLike = None) -> Cells:
         return array_cells(data, label)
     if isinstance(data, PathLike):
         raise InputError(f"{label} is a path; read the file with read_matrix first")
-    if not _is_row(data):
+    if not is_row(data):
         raise InputError(f"{label} must be a matrix or a vector, not {type(data).__name__}")
     return _from_sequence(list(data), label)
 
@@ -141,7 +141,7 @@ def gather_scalar(value: Any, label: str) -> Cells:
     return value if isinstance(value, Cells) else unwrapped(Cells(label, (1, 1), [value], "scalar"))
 
 
-def _is_row(value: Any) -> bool:
+def is_row(value: Any) -> bool:
     """Whether the value is a sequence of entries, and not an entry that can be iterated."""
     if type(value) in (list, tuple):
         return True
@@ -153,7 +153,7 @@ def _is_row(value: Any) -> bool:
 
 
 def _from_sequence(items: Any, label: str) -> Cells:
-    if not items or not _is_row(items[0]):
+    if not items or not is_row(items[0]):
         return unwrapped(Cells(label, (len(items), 1), list(items), "vector"))
     rows, fields = [], []
     for i, row in enumerate(items):
@@ -166,7 +166,7 @@ def _from_sequence(items: Any, label: str) -> Cells:
 
 def _row_entries(row: Any, label: str) -> tuple[list[Any], Field | None]:
     """The entries of a row that is no plain list, and the field that it declares."""
-    if not _is_row(row):
+    if not is_row(row):
         raise InputError(f"{label} must be a sequence, not {quoted(row)}")
     if library_of(row) == "galois" and row.ndim == 1:
         cells = array_cells(row, label)

@@ -1,8 +1,9 @@
-"""What may serve as a weight, or as a covariance."""
+"""What may serve as a weight, as a ridge, or as a covariance."""
 
 from fractions import Fraction
 
 from exactrls.errors import InputError, quoted
+from exactrls.fields import Field
 from exactrls.kernels import Block
 from exactrls.notation.numbers import plain
 from exactrls.reading.cells import Cells
@@ -27,6 +28,25 @@ def check_weights(cells: Cells, weights: Block) -> None:
             sign = -1 if isinstance(typed, int | Fraction) and typed < 0 else 1
         if sign == -1:
             raise InputError(f"{cells.place(i)}: a weight cannot be negative")
+
+
+def checked_ridge(ridge: Block | None, used_in: Field | None = None) -> Block | None:
+    """A 1×1 λ that is known to be positive, or None for zero. `used_in` is a field to move to."""
+    if ridge is None or ridge.is_zero():
+        return None
+    field, value = ridge.field, ridge[0, 0]
+    if not (home := used_in or field).definite:
+        raise InputError(f"ridge has no meaning over {home.name}, where nothing is minimized")
+    shown = quoted(field.format(value))
+    if field.conjugate(value) != value:
+        raise InputError(f"ridge: {shown} is not real")
+    if field.sign(value) is None:
+        raise InputError(
+            f"ridge: {shown} is not known to be positive; declare its symbols with positive=True"
+        )
+    if field.sign(value) == -1:
+        raise InputError(f"ridge cannot be negative, and it is {shown}")
+    return ridge
 
 
 def check_covariance(label: str, covariance: Block) -> None:

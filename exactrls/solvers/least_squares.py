@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from exactrls.aliases import FieldLike, FloatRule, MatrixLike, VectorLike
@@ -16,14 +17,14 @@ from exactrls.certificates.ranks import proved_rank
 from exactrls.errors import InputError, NoPseudoinverseError
 from exactrls.kernels import Block
 from exactrls.pickling import Later
-from exactrls.reading import Cells, gather, gather_matrix, gather_rhs, read
+from exactrls.reading import Cells, gather, gather_matrix, gather_rhs, gather_scalar, read
 from exactrls.reading.cells import counted
 from exactrls.reading.containers import field_beside
 from exactrls.reading.floats import FloatReader
-from exactrls.reading.weights import check_weights
-from exactrls.solvers import constrained, methods, tall
+from exactrls.reading.weights import check_weights, checked_ridge
+from exactrls.solvers import methods, tall
 from exactrls.solvers.consistency import require_consistent
-from exactrls.solvers.solution import Solution, proved_solution
+from exactrls.solvers.solution import Solution, answer, proved_solution
 
 
 def lstsq(
@@ -33,6 +34,7 @@ def lstsq(
     weights: VectorLike | None = None,
     prior: VectorLike | None = None,
     constraints: Sequence[Any] | None = None,
+    ridge: Any = None,
     field: FieldLike = None,
     method: str = "auto",
     floats: FloatRule = None,
@@ -43,6 +45,9 @@ def lstsq(
     the solution nearest g, and `constraints=(E, f)` imposes Ex = f. Over a finite field nothing
     is minimized, and the answer is just A⁺y.
 
+    `ridge=λ` minimizes ‖y − Ax‖² + λ‖x − prior‖². λ must be known to be at least 0, so a finite
+    field has none. `rss`, `rank` and `nullspace` remain those of the data.
+
     Raises InputError for bad input, InconsistentSystemError for contradictory constraints, and
     NoPseudoinverseError where a finite field has no A⁺.
 
@@ -51,6 +56,8 @@ def lstsq(
     """
     method, reader = methods.checked_method(method), FloatReader(floats)
     given = _gather(A, y, weights, prior, constraints, field)
+    if ridge is not None:
+        given["ridge"] = gather_scalar(ridge, "ridge")
     vector = given["y"].form == "vector"
     if method == "auto" and tall.suits(given, field):
         normal, rows, certified, blocks = tall.reduce(given, field, reader)
@@ -70,19 +77,16 @@ def solved(problem: Problem, method: str = "auto", **details: Any) -> Solution:
     """The proved solution of a problem."""
     data = problem.data
     if method == "auto" and isinstance(data, Rows) and tall.is_tall(data.matrix):
-        problem = Problem(data.normal, problem.prior, problem.constraints)
+        problem = replace(problem, data=data.normal)
         details["rows"] = details["certified_rows"] = Later(
             Rows, data.matrix, data.rhs, data.weights
         )
-    if problem.constraints is None:
-        answer: Any = methods.solution(problem.data, problem.prior, method)
-    else:
-        answer = constrained.solution(problem, method)
-    return proved_solution(problem, *answer, method=method, **details)
+    return proved_solution(problem, *answer(problem, method), method=method, **details)
 
 
 def _problem(data: Any, blocks: dict[str, Block]) -> Problem:
-    return Problem(data, blocks.get("prior"), (blocks["E"], blocks["f"]) if "E" in blocks else None)
+    constraints = (blocks["E"], blocks["f"]) if "E" in blocks else None
+    return Problem(data, blocks.get("prior"), constraints, checked_ridge(blocks.get("ridge")))
 
 
 def _gather(

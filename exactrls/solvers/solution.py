@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -18,7 +19,7 @@ from exactrls.fields import Element, Field
 from exactrls.kernels import Block, vstack
 from exactrls.matrix import Matrix, unwrap, wrap
 from exactrls.pickling import Later, Reduced, pickled
-from exactrls.solvers import constrained, methods
+from exactrls.solvers import constrained, methods, ridge
 from exactrls.solvers.consistency import NEVER, all_zero, solvable_where
 from exactrls.solvers.inverses import Pseudoinverse, pinv_of
 
@@ -27,7 +28,8 @@ class Solution:
     """The answer of `lstsq` or `solve`. Whatever is costly is computed when it is first read.
 
     If y has several columns, `x` and `residual` are matrices, `rss` is a vector, and
-    `covariance` is a tuple with a matrix for each column.
+    `covariance` is a tuple with a matrix for each column. A ridge changes `x`, and with it
+    `residual`, `rss` and `covariance`. All the rest describes the data alone.
     """
 
     def __init__(
@@ -53,6 +55,18 @@ class Solution:
     @property
     def field(self) -> Field:
         return self._x.field
+
+    @property
+    def ridge(self) -> Any:
+        """λ in the penalty λ‖x − prior‖², which is 0 if there is none."""
+        given = self._problem.ridge
+        return self.field.export(self.field.zero if given is None else given[0, 0])
+
+    @cached_property
+    def _unpenalized(self) -> Solution:
+        """The solution of the same problem without its ridge."""
+        problem = replace(self._problem, ridge=None)
+        return proved_solution(problem, *answer(problem, "auto"), rows=self._fetch_rows)
 
     @property
     def rank(self) -> int:
@@ -92,7 +106,12 @@ class Solution:
 
     @cached_property
     def is_consistent(self) -> bool:
-        """Whether Ax = y exactly, on the rows whose weight is not zero. With symbols: always."""
+        """Whether Ax = y exactly, on the rows whose weight is not zero. With symbols: always.
+
+        With a ridge, it says whether that would be so without one.
+        """
+        if self._problem.ridge is not None:
+            return self._unpenalized.is_consistent
         if self.field.definite or not self._rss.is_zero():
             return self._rss.is_zero()
         rows = self._rows("telling whether the system is consistent").counted
@@ -104,6 +123,8 @@ class Solution:
 
         That is among the values at which the `conditions` hold. Any constraints count too.
         """
+        if self._problem.ridge is not None:
+            return self._unpenalized.consistent_where
         if self.is_consistent:
             return ()
         if not self.field.symbolic:
@@ -125,10 +146,14 @@ class Solution:
 
     @cached_property
     def pinv(self) -> Pseudoinverse:
-        """A⁺. Without weights or constraints it is also checked to give x."""
+        """A⁺. Without weights, constraints or a ridge it is also checked to give x."""
         rows, prior = self._rows("the pseudoinverse"), self._problem.prior
         inverse = pinv_of(rows.matrix, self._method)
-        if rows.weights is None and self._problem.constraints is None:
+        if (
+            rows.weights is None
+            and self._problem.constraints is None
+            and self._problem.ridge is None
+        ):
             X, y = unwrap(inverse), rows.rhs
             expected = X @ y if prior is None else prior + X @ (y - rows.matrix @ prior)
             require(expected == self._x, "x = A⁺y")
@@ -138,11 +163,12 @@ class Solution:
     def covariance(self) -> Any:
         """Var(x) = s²(A*WA)⁺ + P·Var(prior)·P, with s² = rss/(n − r) and P the null projector.
 
-        Raises InputError if n = r, where s² is undefined.
+        With a ridge it is s²M(A*WA)M + λ²M·Var(prior)·M, for M = (A*WA + λI)⁻¹ and the s² of the
+        fit without the ridge. Raises InputError if n = r, where s² is undefined.
         """
-        problem = self._problem
 
         def unscaled() -> Block:
+            problem = self._problem.penalized
             if problem.constraints is not None:
                 return constrained.unscaled_covariance(problem)
             return methods.pseudoinverse(problem.data.normal.matrix, "auto")[0]
@@ -167,12 +193,23 @@ class Solution:
         x = repr(self.x).replace("\n", "\n    ")
         rss = ", ".join(display.preview_number(self.field, a) for a in self._rss.entries())
         free = "" if self.rank == m else f" of {m} columns, so x is one of many solutions"
+        if (penalty := self._problem.ridge) is not None:
+            free = f" of {m} columns, ridge {display.preview_number(self.field, penalty[0, 0])}"
         lines = [f"x = {x}", f"rss = {rss}", f"rank {self.rank}{free}"]
         return "\n".join([*lines, *self._certificate.assumptions])
 
     def _repr_latex_(self) -> str:
         x = display.preview_latex(self._x)
         return rf"$\displaystyle x = {x}, \quad \operatorname{{rank}} = {self.rank}$"
+
+
+def answer(problem: Problem, method: str) -> tuple[Block, int, Block | None]:
+    """x, the rank and any multipliers, not yet checked."""
+    if problem.ridge is not None:
+        return ridge.solution(problem, method)
+    if problem.constraints is not None:
+        return constrained.solution(problem, method)
+    return *methods.solution(problem.data, problem.prior, method), None
 
 
 def proved_solution(
@@ -212,16 +249,23 @@ def degrees_of_freedom(field: Field, n_rows: int, rank: int) -> Element:
 
 
 def proved_covariances(solution: Solution, unscaled: Callable[[], Block]) -> tuple[Matrix, ...]:
-    """Var(x) for each column of y. `unscaled` makes the Var(x)/s² that is to be checked."""
+    """Var(x) for each column of y. `unscaled` makes (A*WA + λI)⁺, which is to be checked."""
     problem, spread = solution._problem, solution._prior_covariance
     decided = solution.rank - constrained.rank_of_constraints(problem)
     divisor = degrees_of_freedom(solution.field, problem.data.n_rows, decided)
     V = unscaled()
-    prove_covariance(problem, V)
-    matrices = [V * (rss / divisor) for rss in solution._rss.entries()]
-    if spread is not None:
-        basis = problem.span.take(problem.span.pivots.rows)
-        P = basis.identity(basis.shape[1]) - product(unwrap(pinv_of(basis)), basis)
+    prove_covariance(problem.penalized, V)
+    noise, sums = V, solution._rss
+    if problem.ridge is not None:
+        noise = product(product(V, problem.data.normal.matrix), V)
+        sums = solution._unpenalized._rss
+    matrices = [noise * (rss / divisor) for rss in sums.entries()]
+    if spread is not None:  # x moves by P times any change in the prior.
+        if problem.ridge is None:
+            basis = problem.span.take(problem.span.pivots.rows)
+            P = basis.identity(basis.shape[1]) - product(unwrap(pinv_of(basis)), basis)
+        else:
+            P = V * problem.ridge[0, 0]
         inherited = product(product(P, spread), P)
         matrices = [matrix + inherited for matrix in matrices]
     return tuple(wrap(matrix, conditions=lambda: solution.conditions) for matrix in matrices)

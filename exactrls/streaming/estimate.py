@@ -21,6 +21,7 @@ from exactrls.greville.recursion import Recursion, Update, dot
 from exactrls.greville.row_by_row import resume
 from exactrls.greville.updates import next_covariance
 from exactrls.kernels import Block, as_dense, as_fast, hstack, moved, vstack
+from exactrls.limits import check_shape
 from exactrls.solvers import methods
 
 
@@ -57,7 +58,9 @@ class Estimate:
     """The summary of the rows, and beside it the recursion of a named method.
 
     `recursion` is None for "auto" and during a breakdown, and the summary answers then.
-    `pinv` and `covariance`, which is (A*WA)⁺, are updated with each row unless they are None.
+    `pinv` and `covariance`, which is (A*WA + λI)⁺, are updated with each row unless they are None.
+    With a `ridge` λ, the recursion starts from the rows x = prior, of weight λ. The summary
+    holds the data alone.
     """
 
     method: str
@@ -67,25 +70,39 @@ class Estimate:
     update: Update | None = None
     pinv: Block | None = None
     covariance: Block | None = None
+    ridge: Block | None = None
 
     @classmethod
     def of(
-        cls, method: str, prior: Block, summary: NormalSums, kept: Iterable[Observation] | None
+        cls,
+        method: str,
+        prior: Block,
+        summary: NormalSums,
+        kept: Iterable[Observation] | None,
+        ridge: Block | None,
     ) -> Estimate:
         """The state for the summarized rows, which are `kept` if the model keeps them."""
         if method == "auto":
-            return cls(method, prior, summary)
-        rows = None
+            return cls(method, prior, summary, ridge=ridge)
+        rows, whole = None, summary
+        if ridge is not None:
+            m = prior.shape[0]
+            check_shape(m, m, f'a ridge with method="{method}"')
+            penalty = Rows(prior.identity(m), prior, prior.like((m, 1), [ridge[0, 0]] * m))
+            whole = NormalSums.of(penalty.matrix, penalty.rhs, penalty.weights).merged(summary)
+            kept = None if kept is None else chain(observations(penalty), kept)
         if method == "greville" and kept is not None:
             kept = list(kept)
             weights = prior.like((len(kept), 1), [observation.weight for observation in kept])
             rows = stacked(kept, prior).matrix, weights
-        recursion = resume(methods.start(method, prior), summary, prior, rows)
-        return cls(method, prior, summary, recursion)
+        recursion = resume(methods.start(method, prior), whole, prior, rows)
+        return cls(method, prior, summary, recursion, ridge=ridge)
 
     @classmethod
-    def empty(cls, method: str, prior: Block) -> Estimate:
+    def empty(cls, method: str, prior: Block, ridge: Block | None) -> Estimate:
         summary = NormalSums.of(prior.zeros(0, prior.shape[0]), prior.zeros(0, 1))
+        if ridge is not None:
+            return cls.of(method, prior, summary, [], ridge)
         recursion = None if method == "auto" else methods.start(method, prior)
         return cls(method, prior, summary, recursion)
 
@@ -94,6 +111,10 @@ class Estimate:
         """The solution, or NoPseudoinverseError."""
         if self.recursion is not None:
             return as_fast(self.recursion.x)
+        if self.ridge is not None:
+            sums = self.summary
+            slope = sums.moments - sums.gram @ (sums.space.reduced @ self.prior)
+            return self.prior + sums.damped(slope, self.ridge[0, 0])
         with self.summary.existing():
             return self.summary.solution(None if self.prior.is_zero() else self.prior)
 
@@ -101,16 +122,33 @@ class Estimate:
         """The gain of the row that led here, or ZeroDivisionError."""
         if self.update is not None:
             return as_fast(self.update.gain)
-        return self.summary.gains(last.row * last.weight)
+        row = last.row * last.weight
+        if self.ridge is not None:
+            inside = row.take(None, self.summary.space.columns)
+            return self.summary.damped(inside.H, self.ridge[0, 0])
+        return self.summary.gains(row)
+
+    def unscaled_covariance(self) -> Block:
+        """(A*WA + λI)⁺."""
+        if self.covariance is not None:
+            return self.covariance
+        if self.ridge is None:
+            return self.summary.covariance()
+        G, _ = self.summary.normal_equations()
+        return (G + G.identity(G.shape[0]) * self.ridge[0, 0]).inverse()
 
     def added(self, new: Observation, kept: Iterable[Observation] | None) -> Estimate:
         """The state with one more row than the `kept` ones."""
         summary = self.summary.added(new.row, new.target, new.weight)
         if self.method == "auto":
-            after = Estimate(self.method, self.prior, summary)
+            after = Estimate(self.method, self.prior, summary, ridge=self.ridge)
         else:
             after = self._updated(new, summary) or Estimate.of(
-                self.method, self.prior, summary, None if kept is None else chain(kept, [new])
+                self.method,
+                self.prior,
+                summary,
+                None if kept is None else chain(kept, [new]),
+                self.ridge,
             )
         if self.pinv is None and self.covariance is None:
             return after
@@ -125,7 +163,7 @@ class Estimate:
             recursion, update = self.recursion.update(row, as_dense(new.target), variance)
         except ZeroDivisionError:
             return None
-        return Estimate(self.method, self.prior, summary, recursion, update)
+        return Estimate(self.method, self.prior, summary, recursion, update, ridge=self.ridge)
 
     def _tracked(self, new: Observation, after: Estimate) -> Estimate:
         """Carry A⁺ forward in O(mn) and (A*WA)⁺ in O(m²). A breakdown drops them."""
@@ -135,14 +173,18 @@ class Estimate:
             with suppress(ZeroDivisionError):
                 # A⁺ ignores the weights, and so does the gain of an independent row.
                 beta = self.pinv.H @ row
-                gain = (
-                    after.gain(new) if independent else self.pinv @ beta / (one + dot(beta, beta))
-                )
+                if not independent:
+                    gain = self.pinv @ beta / (one + dot(beta, beta))
+                elif self.ridge is None:
+                    gain = after.gain(new)
+                else:
+                    gain = after.summary.gains(new.row * new.weight)
                 pinv = next_pinv(self.pinv, gain.reduced(), beta).reduced()
         if self.covariance is not None:
             with suppress(ZeroDivisionError):
                 variance, spread = one / new.weight, self.covariance @ row
-                gain = after.gain(new) if independent else spread / (variance + dot(row, spread))
+                widens = independent and self.ridge is None
+                gain = after.gain(new) if widens else spread / (variance + dot(row, spread))
                 covariance = next_covariance(self.covariance, row, gain, variance).reduced()
         return replace(after, pinv=pinv, covariance=covariance)
 
@@ -165,7 +207,7 @@ class Estimate:
         # Taking a dependent row away is adding it with the opposite weight.
         dependent = summary.rank == self.summary.rank and self.method != "greville"
         after = self._updated(old._replace(weight=-old.weight), summary) if dependent else None
-        return after or Estimate.of(self.method, self.prior, summary, left)
+        return after or Estimate.of(self.method, self.prior, summary, left, self.ridge)
 
 
 def _require_removable(summary: NormalSums, old: Observation) -> None:

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any, Self
 
 from exactrls.certificates.problem import Normal, Problem, Rows
-from exactrls.display import validity
+from exactrls.display import preview_number, validity
 from exactrls.errors import InputError, NoPseudoinverseError
 from exactrls.fields import Field
 from exactrls.fields.lookup import allows_symbols
@@ -21,7 +21,7 @@ from exactrls.pickling import Reduced, kind_of, maker_of, pickled
 from exactrls.reading import Cells, gather, gather_matrix, gather_scalar, read
 from exactrls.reading.cells import count_option, counted
 from exactrls.reading.floats import FloatReader
-from exactrls.reading.weights import check_covariance, check_weights
+from exactrls.reading.weights import check_covariance, check_weights, checked_ridge
 from exactrls.solvers.inverses import Pseudoinverse, pinv_of, proved_pinv
 from exactrls.solvers.solution import (
     Solution,
@@ -29,7 +29,7 @@ from exactrls.solvers.solution import (
     proved_covariances,
     proved_solution,
 )
-from exactrls.streaming import storage
+from exactrls.streaming import columns, storage
 from exactrls.streaming.estimate import Estimate, Observation, never_added, observations, stacked
 from exactrls.streaming.snapshot import Options, Snapshot
 from exactrls.streaming.step import Step, Steps
@@ -45,6 +45,8 @@ class RecursiveLeastSquares(Shared):
     grows to hold the rows. A call that raises InputError leaves the model as it was.
     Threads may share a model: each call happens as a whole.
 
+    `ridge=λ` adds λ‖x − prior‖² to what is minimized, as in `lstsq`.
+
     >>> model = RecursiveLeastSquares(3)
     >>> model.add([1, 1, 1], 1)
     Step(independent=True, gain=[1/3, 1/3, 1/3], prior_residual=1)
@@ -58,6 +60,7 @@ class RecursiveLeastSquares(Shared):
         *,
         prior: Any = None,
         prior_covariance: Any = None,
+        ridge: Any = None,
         keep_rows: bool = True,
         track_pinv: bool = False,
         track_covariance: bool = False,
@@ -82,12 +85,15 @@ class RecursiveLeastSquares(Shared):
             )
             if given[1].shape[1] != m:
                 raise InputError(f"prior_covariance must be {m}×{m}")
+        if ridge is not None:
+            given.append(gather_scalar(ridge, "ridge"))
         self._reader = FloatReader(floats)
         g, *spread = read(given, field, self._reader)
+        penalty = None if ridge is None else checked_ridge(spread.pop())
         if spread:
             check_covariance("prior_covariance", spread[0])
         self._reader.warn_if_typed()
-        self._now = Snapshot.empty(options, g, spread[0] if spread else None)
+        self._now = Snapshot.empty(options, g, spread[0] if spread else None, penalty)
 
     # Changing the rows
 
@@ -146,11 +152,20 @@ class RecursiveLeastSquares(Shared):
         self._now = self._now.without(0)
 
     @in_turn
-    def add_columns(self, count: int) -> None:
-        """Add regressors that were zero in every row so far. Their prior is zero."""
+    def add_columns(self, count: int, *, prior: Any = None, prior_variance: Any = None) -> None:
+        """Add regressors that were zero in every row so far.
+
+        Their coefficients start at `prior`, with `prior_variance`, and both are zero by default.
+        Each is one number for all, or one for each. The variance may be a count×count matrix.
+        """
         count = count_option(count, "count")
         check_shape(max(self.rank, 1), self.n_columns + count, "the model")
-        self._now = self._now.widened(count)
+        given = [columns.prior_cells(prior, count, self._field_option)]
+        if prior_variance is not None:
+            check_shape(self.n_columns + count, self.n_columns + count, "the prior covariance")
+            given.append(columns.variance_cells(prior_variance, count, self._field_option))
+        now, blocks = self._read(given)
+        self._now = now.widened(*columns.new_prior(count, *blocks))
 
     @in_turn
     def merge(self, other: RecursiveLeastSquares) -> Self:
@@ -221,6 +236,14 @@ class RecursiveLeastSquares(Shared):
         return self._now.options.keep_rows
 
     @property
+    def ridge(self) -> Any:
+        """λ in the penalty λ‖x − prior‖², which is 0 if there is none."""
+        now = self._now
+        return now.field.export(
+            now.field.zero if now.state.ridge is None else now.state.ridge[0, 0]
+        )
+
+    @property
     def n_columns(self) -> int:
         return self._now.state.prior.shape[0]
 
@@ -243,16 +266,12 @@ class RecursiveLeastSquares(Shared):
         """The factors that must be nonzero for x, the rank and rss in symbols. Empty otherwise."""
         return self.solution().conditions if self.field.symbolic else ()
 
-    def _rss(self) -> Any:
-        state = self._now.state
-        fitted = state.summary.space.reduced @ state.x
-        return (state.summary.squares - state.summary.moments.H @ fitted)[0, 0]
-
     @property
     @in_turn
     def rss(self) -> Any:
         """The residual sum of squares, (y − Ax)*W(y − Ax)."""
-        return self.field.export(self._rss())
+        state = self._now.state
+        return self.field.export(state.summary.rss(state.x))
 
     @in_turn
     def predict(self, row: Any) -> Any:
@@ -288,11 +307,11 @@ class RecursiveLeastSquares(Shared):
     def covariance(self) -> Matrix:
         """Var(x) = s²(A*WA)⁺ + P·Var(prior)·P, checked as `solution()` is.
 
-        Raises InputError if n = r, as s² is undefined.
+        With a ridge, see `Solution.covariance`. Raises InputError if n = r, as s² is undefined.
         """
         now = self._now
         state, solution = now.state, _solution(now)
-        unscaled = state.summary.covariance() if state.covariance is None else state.covariance
+        unscaled = state.unscaled_covariance()
         (covariance,) = proved_covariances(solution, lambda: unscaled)
         if now.options.track_covariance and state.covariance is None:
             self._now = replace(now, state=replace(state, covariance=unscaled.reduced()))
@@ -339,6 +358,8 @@ class RecursiveLeastSquares(Shared):
         except NoPseudoinverseError:
             x = "no pseudoinverse"
         sizes = f"{counted(self.n_rows, 'row')}, rank {self.rank} of {self.n_columns}"
+        if (ridge := self._now.state.ridge) is not None:
+            sizes += f", ridge {preview_number(self.field, ridge[0, 0])}"
         valid = [validity(conditions)] if (conditions := self.conditions) else []
         return "\n".join([f"<RecursiveLeastSquares over {self.field.name}: {sizes}, {x}>", *valid])
 
@@ -350,7 +371,7 @@ def _solution(now: Snapshot) -> Solution:
         data = Normal(*summary.normal_equations(), summary.squares, summary.n_rows)
     else:
         data = stacked(list(now.kept), state.prior)
-    problem = Problem(data, None if state.prior.is_zero() else state.prior)
+    problem = Problem(data, None if state.prior.is_zero() else state.prior, ridge=state.ridge)
     details: Any = {"method": state.method, "prior_covariance": now.prior_covariance}
     return proved_solution(problem, state.x, summary.rank, **details)
 
@@ -361,7 +382,7 @@ def _unpickle(kind: object, document: Any, field: Field) -> Any:
 
 def _replayed(state: Estimate, data: Rows) -> list[Step]:
     """Every method gives the same steps, so the summary alone can replay them."""
-    state, steps = Estimate("auto", state.prior, state.summary), []
+    state, steps = Estimate("auto", state.prior, state.summary, ridge=state.ridge), []
     for new in observations(data):
         before = state
         if new.weight != state.prior.field.zero:

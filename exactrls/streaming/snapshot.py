@@ -19,6 +19,7 @@ from exactrls.progress import track
 from exactrls.reading import read
 from exactrls.reading.cells import counted
 from exactrls.reading.floats import FloatReader
+from exactrls.reading.weights import checked_ridge
 from exactrls.solvers import methods
 from exactrls.streaming.estimate import Estimate, Observation, observations
 
@@ -71,12 +72,14 @@ class Snapshot:
     prior_covariance: Block | None
 
     @classmethod
-    def empty(cls, options: Options, prior: Block, prior_covariance: Block | None) -> Snapshot:
+    def empty(
+        cls, options: Options, prior: Block, prior_covariance: Block | None, ridge: Block | None
+    ) -> Snapshot:
         m = prior.shape[0]
         state = replace(
-            Estimate.empty(options.method, prior),
+            Estimate.empty(options.method, prior, ridge),
             pinv=prior.zeros(m, 0) if options.track_pinv else None,
-            covariance=prior.zeros(m, m) if options.track_covariance else None,
+            covariance=_unseen(prior, m, ridge) if options.track_covariance else None,
         )
         return cls(options, state, Kept([]) if options.keep_rows else None, prior_covariance)
 
@@ -90,9 +93,8 @@ class Snapshot:
 
     def restarted(self, prior: Block, summary: NormalSums, kept: Kept | None) -> Snapshot:
         """The contents for other rows. What is tracked resumes when it is next read."""
-        return replace(
-            self, state=Estimate.of(self.options.method, prior, summary, kept), kept=kept
-        )
+        state = Estimate.of(self.options.method, prior, summary, kept, self.state.ridge)
+        return replace(self, state=state, kept=kept)
 
     def over(self, field: Field) -> Snapshot:
         """The same numbers in a larger field. Rational rows do not turn into residues."""
@@ -102,7 +104,8 @@ class Snapshot:
             raise InputError(f"a model over {self.field.name} cannot take rows over {field.name}")
         prior = _reread(self.state.prior, "prior", field)
         spread = self.prior_covariance and _reread(self.prior_covariance, "prior_covariance", field)
-        start = Snapshot.empty(self.options, prior, spread)
+        ridge = self.state.ridge and checked_ridge(self.state.ridge, field)
+        start = Snapshot.empty(self.options, prior, spread, ridge and moved(ridge, field))
         if self.state.summary.n_rows == 0:
             return start
         kept = self.kept and Kept([old.over(field) for old in self.kept])
@@ -127,24 +130,31 @@ class Snapshot:
         old = left.pop(index)
         return replace(self, state=self.state.removed(old, left), kept=Kept(left))
 
-    def widened(self, count: int) -> Snapshot:
+    def widened(self, more: Block, variance: Block | None) -> Snapshot:
+        """The contents with new columns, whose prior is `more` and has this covariance."""
+        m, count = self.state.prior.shape[0], more.shape[0]
+
         def padded(block: Block) -> Block:
             return hstack(block, block.zeros(block.shape[0], count))
 
-        prior = vstack(self.state.prior, self.state.prior.zeros(count, 1))
-        spread = self.prior_covariance and padded(padded(self.prior_covariance).T).T
+        def diagonal(old: Block, new: Block) -> Block:
+            return vstack(padded(old), hstack(more.zeros(count, m), new))
+
+        prior, spread = vstack(self.state.prior, more), self.prior_covariance
+        if spread is not None or variance is not None:
+            spread = diagonal(spread or more.zeros(m, m), variance or more.zeros(count, count))
         kept = self.kept and Kept([old._replace(row=padded(old.row)) for old in self.kept])
         after = self.restarted(prior, self.state.summary.widened(count), kept)
         pinv, covariance = self.state.pinv, self.state.covariance
         state = replace(
             after.state,
             pinv=pinv and padded(pinv.T).T,
-            covariance=covariance and padded(padded(covariance).T).T,
+            covariance=covariance and diagonal(covariance, _unseen(more, count, self.state.ridge)),
         )
         return replace(after, state=state, prior_covariance=spread)
 
     def merged(self, other: Snapshot) -> Snapshot:
-        """Both sets of rows. A prior on one side only is kept, so the order never matters."""
+        """Both sets of rows. A prior or a ridge on one side only is kept, whichever side."""
         m, theirs = self.state.prior.shape[0], other.state.prior.shape[0]
         if m != theirs:
             raise InputError(f"the other model has {counted(theirs, 'column')}, and this one {m}")
@@ -156,8 +166,10 @@ class Snapshot:
         prior = _agreed("priors", *priors) or a.state.prior
         spread = _agreed("prior covariances", a.prior_covariance, b.prior_covariance)
         kept = a.kept and a.kept.plus(b.kept or [])
-        after = a.restarted(prior, a.state.summary.merged(b.state.summary), kept)
-        return replace(after, prior_covariance=spread)
+        ridge = _agreed("ridges", a.state.ridge, b.state.ridge)
+        summary = a.state.summary.merged(b.state.summary)
+        state = Estimate.of(a.options.method, prior, summary, kept, ridge)
+        return Snapshot(a.options, state, kept, spread)
 
     def _common_field(self, other: Snapshot) -> Field:
         ours, theirs = self.field, other.field
@@ -170,6 +182,11 @@ class Snapshot:
         if self.is_named:
             return ours
         return read([wrap(c.state.prior)._cells("prior") for c in (self, other)])[0].field
+
+
+def _unseen(like: Block, count: int, ridge: Block | None) -> Block:
+    """(A*WA + λI)⁺ for columns that have been zero in every row."""
+    return like.zeros(count, count) if ridge is None else like.identity(count) / ridge[0, 0]
 
 
 def _reread(block: Block, label: str, field: Field) -> Block:

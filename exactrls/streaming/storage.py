@@ -16,11 +16,12 @@ from exactrls.files import FilePath, json_text, write_atomically
 from exactrls.greville.normal_sums import NormalSums, RowSpace
 from exactrls.kernels import Block
 from exactrls.reading import Cells, read
-from exactrls.reading.weights import check_weights
+from exactrls.reading.weights import check_weights, checked_ridge
 from exactrls.streaming.estimate import observations, stacked
 from exactrls.streaming.snapshot import Kept, Options, Snapshot
 
-FORMAT, VERSION = "exactrls-model", 1
+FORMAT, VERSION = "exactrls-model", 2
+"""Version 2 is for a model with a ridge, which a reader of version 1 would silently drop."""
 
 
 def save(model: Snapshot, path: FilePath) -> None:
@@ -37,10 +38,14 @@ def load(path: FilePath, field: Any) -> Snapshot:
 def document(model: Snapshot) -> dict[str, Any]:
     """The rows if they are kept, and else their summary."""
     prior, summary = model.state.prior, model.state.summary
-    blocks = {"prior": prior.T, "prior_covariance": model.prior_covariance}
+    blocks = {
+        "prior": prior.T,
+        "prior_covariance": model.prior_covariance,
+        "ridge": model.state.ridge,
+    }
     body: dict[str, Any] = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": 1 if model.state.ridge is None else VERSION,
         "field": model.field.describe(),
         "options": asdict(model.options),
         "n_columns": prior.shape[0],
@@ -69,9 +74,9 @@ def contents(stored: Any, field: Any) -> Snapshot:
     if not isinstance(stored, dict) or stored.get("format") != FORMAT:
         raise InputError("this is not a saved exactrls model")
     version = stored.get("version")
-    if type(version) is not int or version != VERSION:
+    if type(version) is not int or not 1 <= version <= VERSION:
         raise InputError(
-            f"the file has format version {quoted(version)}, and this exactrls reads version "
+            f"the file has format version {quoted(version)}, and this exactrls reads up to "
             f"{VERSION}; a newer file needs a newer exactrls"
         )
     body = {key: value for key, value in stored.items() if key != "sha256"}
@@ -97,7 +102,9 @@ def contents(stored: Any, field: Any) -> Snapshot:
     found = stored_field(description, field)
     prior = _block(body, "prior", (1, m), found).T
     spread = _block(body, "prior_covariance", (m, m), found) if "prior_covariance" in body else None
-    start = Snapshot.empty(options, prior, spread)
+    _require(("ridge" in body) == (version == 2), 'it must have a "ridge" just in version 2')
+    ridge = checked_ridge(_block(body, "ridge", (1, 1), found)) if "ridge" in body else None
+    start = Snapshot.empty(options, prior, spread, ridge)
     summary, kept = (
         _rows(body, n, m, found) if keep_rows else (_summary(body, n, m, r, found), None)
     )
