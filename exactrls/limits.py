@@ -35,6 +35,9 @@ MAX_CASE_TERMS, MAX_CASE_MINORS = 2000, 400
 MAX_FIT_DEGREE = 100
 """The degree of a polynomial regression."""
 
+MAX_INFERENCE_DIGITS, MAX_CONFIDENCE_DIGITS = 300, 100
+"""The digits that a p-value or an interval is rounded to, and the decimal places of a level."""
+
 MAX_EXERCISE_SIDE = 100
 """The rows and the columns of an exercise."""
 

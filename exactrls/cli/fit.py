@@ -26,6 +26,9 @@ def fit(
     degree: Annotated[int, Option(metavar="K", help="Use powers of the predictors up to K.")] = 1,
     intercept: Annotated[bool, Option(help="Fit a constant term.")] = True,
     weights: Annotated[str | None, Option(metavar="W", help="The column of weights.")] = None,
+    confidence: Annotated[
+        str, Option(metavar="LEVEL", help="The level of the confidence intervals.")
+    ] = "0.95",
     plot: options.Plot = None,
     certificate: options.CertificateFile = None,
     field: options.FieldName = None,
@@ -49,6 +52,7 @@ def fit(
         degree=degree,
         intercept=intercept,
         weights=weights,
+        confidence=confidence,
         digits=digits or 20,
         field=field,
         method=method,
@@ -93,27 +97,37 @@ def _document(result: Any) -> dict[str, Any]:
 
     return {
         "coefficients": {name: exact(value) for name, value in result.coefficients.items()},
-        "standard_errors": {name: _root(value) for name, value in result.standard_errors.items()},
+        "standard_errors": {
+            name: _rounded(value) for name, value in result.standard_errors.items()
+        },
+        "t_statistics": {name: _rounded(value) for name, value in result.t_statistics.items()},
+        "p_values": {name: _rounded(value) for name, value in result.p_values.items()},
+        "confidence": exact(result.confidence),
+        "confidence_intervals": {
+            name: ends and list(map(_rounded, ends))
+            for name, ends in result.confidence_intervals.items()
+        },
         "rank": result.rank,
         "n_rows": result.n_rows,
         "dropped_rows": result.dropped_rows,
         "rss": exact(result.rss),
         "r_squared": exact(result.r_squared),
-        "residual_sd": _root(result.residual_sd),
+        "residual_sd": _rounded(result.residual_sd),
         "f_statistic": exact(result.f_statistic),
         "relations": result.relations,
         "notes": result.notes,
     }
 
 
-def _root(value: Any) -> str | None:
-    return None if value is None else str(value).lower()
+def _rounded(value: Any) -> str | None:
+    return None if value is None else str(value).lower().replace("infinity", "inf")
 
 
 def _csv(result: Any, digits: int | None) -> str:
     values, errors = tables.matrix_cells(unwrap(result.solution.x), digits), result.standard_errors
-    rows = (
-        [escape_csv(name), value, _root(errors[name]) or ""]
-        for name, (value,) in zip(errors, values, strict=True)
-    )
-    return tables.csv_text([["term", "coefficient", "standard_error"], *rows])
+    t, p, intervals = result.t_statistics, result.p_values, result.confidence_intervals
+    rows = [["term", "coefficient", "standard_error", "t", "p", "lower", "upper"]]
+    for name, (value,) in zip(errors, values, strict=True):
+        rounded = errors[name], t[name], p[name], *(intervals[name] or (None, None))
+        rows.append([escape_csv(name), value, *(_rounded(a) or "" for a in rounded)])
+    return tables.csv_text(rows)

@@ -23,6 +23,7 @@ from exactrls.reading.floats import FloatReader
 from exactrls.reading.sources import Dialect
 from exactrls.regression.data import Data
 from exactrls.regression.design import Design, Predictor
+from exactrls.regression.inference import confidence_level
 from exactrls.regression.result import Fit
 from exactrls.solvers.least_squares import solved
 from exactrls.solvers.methods import checked_method
@@ -37,6 +38,7 @@ def fit(
     degree: int = 1,
     intercept: bool = True,
     weights: str | None = None,
+    confidence: Any = 0.95,
     digits: int = 20,
     field: Any = None,
     method: str = "auto",
@@ -50,7 +52,8 @@ def fit(
 
     `table` is a path, a pandas or Polars frame, or a dict of columns. `columns` defaults to all
     the other numeric ones. Each enters with its powers up to `degree`, and each `categorical` one
-    with an indicator for every level but the first. Square roots are rounded to `digits`.
+    with an indicator for every level but the first. Standard errors, t, p and the
+    intervals at the level `confidence` are correctly rounded to `digits`, when they are read.
 
     Dropped rows and columns give a ReadingNote warning, and dependent columns a
     DependentColumnsWarning. Raises InputError for a table that is malformed or ambiguous.
@@ -60,7 +63,7 @@ def fit(
     """
     degree = count_option(degree, "degree", 1, MAX_FIT_DEGREE)
     digits = count_option(digits, "digits", 1, MAX_DIGITS)
-    method = checked_method(method)
+    method, level = checked_method(method), confidence_level(confidence)
     chosen, reader = named_field(field) or FRACTION, FloatReader(floats)
     if not isinstance(chosen, Rationals):
         raise InputError(f"fit works over the rationals, not {chosen.name}")
@@ -90,7 +93,15 @@ def fit(
     dropped = len(data.table.lines) - len(rows)
     solution = solved(Problem(problem), method)
     result = Fit(
-        data.names[response], design, problem, solution, dropped, tuple(notes), digits, floats
+        data.names[response],
+        design,
+        problem,
+        solution,
+        dropped,
+        tuple(notes),
+        digits,
+        floats,
+        level,
     )
     reader.warn_if_typed()
     for note in notes:

@@ -11,8 +11,13 @@ from exactrls.errors import printable
 from exactrls.escaping import escape_latex
 from exactrls.notation.numbers import format_decimal, plain
 from exactrls.reading.cells import counted
+from exactrls.regression.student import Rounded
 from exactrls.solvers.solution import checked_sentences
 from exactrls.writing import tables
+
+
+def _marked(value: Rounded | None) -> str:
+    return "undefined" if value is None else "≈" * (not value.is_exact) + value.text
 
 
 class Report:
@@ -30,6 +35,14 @@ class Report:
         for k, (name, value) in enumerate(terms.items()):
             error = self._number(fit.covariance[k, k], root=True) if free else "undefined"
             self.terms.append([printable(name), self._number(value), error])
+        level = display.decimal_text(self._field, self._field(100 * fit.confidence), 110)
+        self.tests = [["term", "t", "p", f"lower {level}%", f"upper {level}%"]]
+        for name, one in fit._inferences.items():
+            values = [None] * 4
+            if one is not None:
+                values = [one.t(digits), one.p(digits), *one.interval(fit.confidence, digits)]
+            self.tests.append([printable(name), *map(_marked, values)])
+        self._headed = [self.terms, self.tests] if free else [self.terms]
         rows = {
             "rss": ("residual sum of squares", fit.rss),
             "residual_sd": ("residual standard deviation", fit.rss / free if free else None),
@@ -48,6 +61,8 @@ class Report:
             for key, (label, value) in rows.items()
             if value is None
         ]
+        if reason := fit.undefined.get("p_values"):
+            self.remarks.append(f"{'Some' if free else 'The'} t tests are undefined: {reason}.")
         if fit.dependence:
             self.remarks.append(f"T{fit.dependence[1:]}.")
         exact = ["the normal equations", *["the least norm"] * bool(fit.dependence)]
@@ -68,17 +83,16 @@ class Report:
             for text in self.remarks + self.notes * notes
             for line in textwrap.wrap(text, 80, break_on_hyphens=False)
         ]
-        both = (display.aligned(table, left=1) for table in (self.terms, self.statistics))
-        return "\n\n".join(map("\n".join, [[self.title], *both, remarks]))
+        parts = (display.aligned(table, left=1) for table in (*self._headed, self.statistics))
+        return "\n\n".join(map("\n".join, [[self.title], *parts, remarks]))
 
     def html(self) -> str:
-        both = tables.html_table(self.terms, True), tables.html_table(self.statistics, False)
+        parts = [tables.html_table(table, True) for table in self._headed]
+        parts.append(tables.html_table(self.statistics, False))
         remarks = (f"<p>{html.escape(text)}</p>" for text in self.remarks + self.notes)
-        return tables.html_fragment([f"<p><b>{html.escape(self.title)}</b></p>", *both, *remarks])
+        return tables.html_fragment([f"<p><b>{html.escape(self.title)}</b></p>", *parts, *remarks])
 
     def latex(self) -> str:
-        both = (
-            tables.latex_table(self.terms, "lrr", True),
-            tables.latex_table(self.statistics, "lr", False),
-        )
-        return "\n\n".join([escape_latex(self.title), *both, *map(escape_latex, self.remarks)])
+        parts = [tables.latex_table(t, "l".ljust(len(t[0]), "r"), True) for t in self._headed]
+        parts.append(tables.latex_table(self.statistics, "lr", False))
+        return "\n\n".join([escape_latex(self.title), *parts, *map(escape_latex, self.remarks)])

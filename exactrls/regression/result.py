@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -12,21 +13,27 @@ from exactrls.certificates.certificate import Certificate
 from exactrls.certificates.problem import Rows
 from exactrls.errors import InputError, printable
 from exactrls.matrix import Matrix, Vector, unwrap, wrap
-from exactrls.notation.numbers import format_decimal
+from exactrls.notation.numbers import format_decimal, to_fmpq
 from exactrls.pickling import Reduced, pickled
 from exactrls.reading.floats import FloatReader
 from exactrls.reading.sources import Dialect
 from exactrls.regression import plot, report
 from exactrls.regression.data import Data
 from exactrls.regression.design import Design, relation
+from exactrls.regression.inference import USUAL_LEVEL, Inference, decimal
 from exactrls.solvers.solution import Solution, problem_of
+
+_ALIASED = "the data do not decide the coefficient of a dependent term"
+_NIL = "a zero coefficient of a perfect fit has t = 0/0"
 
 
 class Fit:
-    """The result of `fit`. Its numbers are exact, but for square roots, which are Decimals.
+    """The result of `fit`. Its numbers are exact, but for the correctly rounded Decimals.
 
     A statistic that is undefined is None, and `undefined` says why.
     """
+
+    confidence = USUAL_LEVEL  # For a pickle of the first release, which has none.
 
     def __init__(
         self,
@@ -38,8 +45,9 @@ class Fit:
         notes: tuple[str, ...],
         digits: int,
         floats: str | None,
+        confidence: Fraction = USUAL_LEVEL,
     ) -> None:
-        self.target, self.solution = target, solution
+        self.target, self.solution, self.confidence = target, solution, confidence
         self.dropped_rows, self.notes = dropped_rows, notes
         self.n_rows, self.rank, self.intercept = rows.n_rows, solution.rank, design.intercept
         self._design, self._rows, self._digits, self._floats = design, rows, digits, floats
@@ -78,8 +86,16 @@ class Fit:
         if self._total == 0:
             constant = "the target is constant" if self.intercept else "the target is all zero"
             reasons |= dict.fromkeys(["r_squared", "f_statistic"], constant)
+        tests = ["t_statistics", "p_values", "confidence_intervals"]
+        if self._aliased:
+            reasons |= dict.fromkeys(tests, _ALIASED)
+        pairs = zip(self._design.terms, self.solution.x, strict=True)
+        if self.rss == 0 and any(b == 0 and term not in self._aliased for term, b in pairs):
+            reasons |= dict.fromkeys(
+                tests[:2], f"{_ALIASED}, and {_NIL}" if self._aliased else _NIL
+            )
         if self.n_rows == self.rank:
-            needy = ["standard_errors", "residual_sd", "f_statistic", "covariance"]
+            needy = ["standard_errors", "residual_sd", "f_statistic", "covariance", *tests]
             reasons |= dict.fromkeys(needy, "there are only as many rows as independent terms")
         return reasons
 
@@ -118,6 +134,47 @@ class Fit:
             return dict.fromkeys(self._design.terms)
         roots = map(self._root, unwrap(self.covariance).diagonal())
         return dict(zip(self._design.terms, roots, strict=True))
+
+    @cached_property
+    def _aliased(self) -> set[str]:
+        """The terms that are in a relation."""
+        terms = self._design.terms
+        if self.rank == len(terms):
+            return set()
+        rows = unwrap(self.solution.nullspace).rows()
+        return {term for term, row in zip(terms, rows, strict=True) if any(row)}
+
+    @cached_property
+    def _inferences(self) -> dict[str, Inference | None]:
+        found: dict[str, Inference | None] = dict.fromkeys(self._design.terms)
+        if (covariance := self.covariance) is not None:
+            for k, (term, value) in enumerate(self.coefficients.items()):
+                if term not in self._aliased:
+                    variance = to_fmpq(covariance[k, k])
+                    found[term] = Inference(to_fmpq(value), variance, self.n_rows - self.rank)
+        return found
+
+    @property
+    def t_statistics(self) -> dict[str, Decimal | None]:
+        """Each coefficient over its standard error. It is infinite for a perfect fit."""
+        pairs = self._inferences.items()
+        return {term: decimal(one.t(self._digits)) if one else None for term, one in pairs}
+
+    @cached_property
+    def p_values(self) -> dict[str, Decimal | None]:
+        """P(|T| > |t|) on n − r degrees of freedom, correctly rounded however small it is."""
+        pairs = self._inferences.items()
+        return {term: decimal(one.p(self._digits)) if one else None for term, one in pairs}
+
+    @cached_property
+    def confidence_intervals(self) -> dict[str, tuple[Decimal, Decimal] | None]:
+        """Each coefficient's interval at the level `confidence`. Both ends round to nearest."""
+
+        def ends(one: Inference) -> tuple[Decimal, Decimal]:
+            low, high = one.interval(self.confidence, self._digits)
+            return Decimal(low.text), Decimal(high.text)
+
+        return {term: ends(one) if one else None for term, one in self._inferences.items()}
 
     @cached_property
     def relations(self) -> tuple[str, ...]:
@@ -176,6 +233,7 @@ class Fit:
             notes=self.notes,
             digits=self._digits,
             floats=self._floats,
+            confidence=self.confidence,
         )
 
     def __repr__(self) -> str:
