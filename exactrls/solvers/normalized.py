@@ -21,6 +21,7 @@ from exactrls.pickling import ByFields
 
 _RATIONAL = re.compile("-?[0-9]+(/[0-9]+)?")
 _FACTORED_BITS = 64  # A longer number under a root loses only its small square factors.
+_LONGEST = display.LONGEST + 15  # The characters of an entry that is shown with its root.
 _DIGITS = 50  # Of an irrational number, on its way to a float.
 
 
@@ -170,7 +171,7 @@ def _text(field: Field, a: Element, s: Element) -> str:
         return text
     grouped = text if re.fullmatch(r"-?\w+", text) else f"({text})"
     if _rational(field, s) is None:
-        return f"{grouped}/{root}"
+        return root if a == s else f"{grouped}/{root}"
     if (c := _rational(field, a)) is None:
         return f"{grouped}*{root}"
     return "-" * (c < 0) + f"{abs(c.p)}*" * (abs(c.p) != 1) + root + f"/{c.q}" * (c.q != 1)
@@ -181,7 +182,7 @@ def _latex(field: Field, a: Element, s: Element) -> str:
     if s == field.one:
         return text
     if _rational(field, s) is None:
-        return rf"\frac{{{text}}}{{{root}}}"
+        return root if a == s else rf"\frac{{{text}}}{{{root}}}"
     if (c := _rational(field, a)) is None:
         return rf"\left({text}\right) {root}"
     top = f"{abs(c.p)} " * (abs(c.p) != 1) + root
@@ -190,7 +191,7 @@ def _latex(field: Field, a: Element, s: Element) -> str:
 
 def _decimal(field: Field, a: Element, s: Element) -> str | None:
     """A marked decimal, for an entry that is too long to read and has one."""
-    if s == field.one or len(_text(field, a, s)) <= display.LONGEST:
+    if s == field.one or len(_text(field, a, s)) <= _LONGEST:
         return None
     if field.to_decimal(field.one, 1) is None:
         return None

@@ -12,6 +12,7 @@ from exactrls.certificates.products import is_product, product, weighted
 from exactrls.certificates.ranks import proved_rank, require
 from exactrls.certificates.validity import defined, nonzero, ordered, where_independent
 from exactrls.errors import InputError, NoPseudoinverseError
+from exactrls.fields import Element
 from exactrls.kernels import Block, hstack
 from exactrls.matrix import Matrix, wrap
 from exactrls.reading import gather_matrix, gather_rhs, read
@@ -123,25 +124,21 @@ def qr(
 
 
 def orthogonalized(A: Block) -> Orthogonalized:
-    """Gram-Schmidt on a block, proved. Each new vector is taken off all the later columns."""
-    field, (n, m), rest = A.field, A.shape, A
-    columns, vectors, scales = list[int](), list[Block](), list[Any]()
-    for j in range(m):
-        if len(columns) == n:
-            break
-        q, rest = rest.take(None, [0]), rest.take(None, range(1, m - j))
-        if q.is_zero():
-            continue
+    """Gram-Schmidt on a block, proved. Each new vector is taken off the later pivot columns."""
+    field, columns = A.field, proved_echelon(A).pivots.columns
+    rest, vectors, scales = A.take(None, columns), list[Block](), list[Element]()
+    for j in columns:
+        q, rest = rest.take(None, [0]), rest.take(None, range(1, rest.shape[1]))
+        require(not q.is_zero(), "the independence of the pivot columns")
         # A scale with symbols has no one sign, and R's pivots must be positive.
         v, (scale,) = (q.reduced(), [field.one]) if field.symbolic else without_fractions(q)
         square = product(v.H, v)[0, 0]
         if square == field.zero:
             raise _breakdown(A.take(None, range(j + 1)), v)
         rest = (rest - v @ (v.H @ rest) / square).reduced()
-        columns.append(j)
         vectors.append(v)
         scales.append(scale)
-    return proved_orthogonal(A, columns, hstack(A.zeros(n, 0), *vectors), scales)
+    return proved_orthogonal(A, columns, hstack(A.zeros(A.shape[0], 0), *vectors), scales)
 
 
 def _conditions(A: Block, found: Orthogonalized) -> tuple[Any, ...]:

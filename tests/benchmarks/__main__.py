@@ -7,6 +7,7 @@ import sys
 import exactrls
 from tests.benchmarks import (
     accuracy,
+    algebra,
     exact_peers,
     float_peers,
     memory,
@@ -15,7 +16,7 @@ from tests.benchmarks import (
     verifying,
 )
 
-MODULES = exact_peers, symbolic, float_peers, memory, verifying
+MODULES = exact_peers, algebra, symbolic, float_peers, memory, verifying
 ALL = {f.__name__: f for module in MODULES for f in module.BENCHMARKS}
 
 
