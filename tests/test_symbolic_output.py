@@ -245,3 +245,15 @@ def test_two_rotations_add_up():
     X = xr.pinv(rotation(4))
     X.certificate.verify()
     assert pickle.loads(pickle.dumps(X)) == rotation(-4)
+
+
+def test_sines_and_cosines_share_the_determinant_as_their_denominator():
+    X = xr.pinv("sin(t) 1-cos(t); 1 1", field="symbolic")
+    assert list(map(str, X.conditions)) == ["sin(t) + cos(t) - 1"]
+    assert str(X).splitlines()[:3] == [
+        "1/(cos(t) + sin(t) - 1) *",
+        "[ 1  cos(t) - 1]",
+        "[-1      sin(t)]",
+    ]
+    # Neither of these is zero only where the other is.
+    assert len(xr.pinv("1-sin(t) 0; 0 1-cos(t)", field="symbolic").conditions) == 2

@@ -66,7 +66,7 @@ def draw_gram_schmidt(A: Block, numbers: Sequence[int]) -> Any:
     for k in numbers:
         before, a = A.take(None, range(k - 1)), A.take(None, [k - 1])
         p, basis = before @ _least_squares(before, a), _basis(before)
-        rest = "e" if p == a else f"v_{{{len(basis) + 1}}}"
+        rest = "e" if p == a else f"u_{{{len(basis) + 1}}}"
         title = f"Column {k} " + ("adds nothing" if p == a else f"gives ${rest}$")
         names = f"a_{{{k}}}", "p", rest
         meanings = names[0], "p", f"{rest} = {names[0]} - p"

@@ -16,17 +16,19 @@ from exactrls.fields.symbolic.relations import Angle, Polynomial, degree_in
 from exactrls.limits import MAX_FACTORED_DEGREE
 
 _MOST_LIFTED = 200  # Terms. A longer factor is listed whole.
+_MOST_COMPARED = 8  # Factors that are compared in pairs, and terms in each.
 _Functions = Any  # A FunctionField, whose module imports this one.
 
 
 def conditions(field: _Functions, elements: Sequence[Quotient]) -> tuple[Expr, ...]:
     """The factors of the denominators, as they are shown, that can be zero."""
-    return _factors(field, (field._shown(a)[1] for a in elements))
+    factors = _factors(field, (field._shown(a)[1] for a in elements))
+    return _listed(field, _without_implied(field.ring, factors))
 
 
 def zeros(field: _Functions, a: Quotient) -> tuple[Expr, ...]:
     """The factors of the numerator, as it is shown, that can be zero."""
-    return _factors(field, [field._shown(a)[0]])
+    return _listed(field, _factors(field, [field._shown(a)[0]]))
 
 
 def cleared(field: _Functions, vector: Sequence[Quotient]) -> list[Quotient]:
@@ -40,11 +42,33 @@ def cleared(field: _Functions, vector: Sequence[Quotient]) -> list[Quotient]:
     return [ring.quotient(p / content, ring.one) for p in tops]
 
 
-def _factors(field: _Functions, polynomials: Iterable[Polynomial]) -> tuple[Expr, ...]:
+def _factors(field: _Functions, polynomials: Iterable[Polynomial]) -> list[Polynomial]:
     factors: dict[str, Polynomial] = {}
     for p in {str(p): p for p in polynomials if not p.is_constant()}.values():
         factors |= {str(q): q for q in (q * field._whole_scale(q) for q in _split(field, p))}
-    found = {_upright(field._expression(p)) for p in factors.values()}
+    return [factors[text] for text in sorted(factors)]
+
+
+def _without_implied(ring: Polynomials, factors: list[Polynomial]) -> list[Polynomial]:
+    """A factor that divides the square of another is zero only where that one is.
+
+    So it is with 1 − sin t, since (sin t + cos t − 1)² = 2(1 − sin t)(1 − cos t).
+    """
+    few = [p for p in factors if is_small_in_angles(ring, p)]
+    for p in list(few) if len(few) <= _MOST_COMPARED else ():
+        if any(ring.quotient(q * q, p).denominator.is_one() for q in few if q is not p):
+            few, factors = ([q for q in each if q is not p] for each in (few, factors))
+    return factors
+
+
+def is_small_in_angles(ring: Polynomials, p: Polynomial) -> bool:
+    """Whether p has sines or cosines, no θ, and so few terms that dividing by it is quick."""
+    angles = (a for a in ring.relations if isinstance(a, Angle))
+    return len(p) <= _MOST_COMPARED and p.degrees()[0] <= 0 and any(a.is_in([p]) for a in angles)
+
+
+def _listed(field: _Functions, factors: Iterable[Polynomial]) -> tuple[Expr, ...]:
+    found = {_upright(field._expression(p)) for p in factors}
     is_real = partial(_is_real, field)
     kept = (factor for factor in found if not never_zero(factor, is_real))
     return tuple(sorted(kept, key=sympy.default_sort_key))

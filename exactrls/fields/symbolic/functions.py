@@ -23,7 +23,7 @@ from exactrls.fields.symbolic.atoms import (
     unknowns,
     with_stand_ins,
 )
-from exactrls.fields.symbolic.conditions import cleared, conditions, zeros
+from exactrls.fields.symbolic.conditions import cleared, conditions, is_small_in_angles, zeros
 from exactrls.fields.symbolic.divisors import coprime
 from exactrls.fields.symbolic.expressions import (
     Expr,
@@ -177,7 +177,20 @@ class FunctionField(Field):
     def factored_out(
         self, elements: Sequence[Quotient], latex: bool = False
     ) -> tuple[str, list[str]] | None:
-        return self._writer.factored_out(list(map(self._lowest, elements)), latex)
+        return self._writer.factored_out(self._over_one_denominator(elements), latex)
+
+    def _over_one_denominator(
+        self, elements: Sequence[Quotient]
+    ) -> list[tuple[Polynomial, Polynomial]]:
+        """The fractions over one of their denominators, if cos² + sin² = 1 lets it serve all."""
+        ring, fractions = self.ring, list(map(self._lowest, elements))
+        bottoms = {str(q): q for _, q in fractions if not q.is_one()}.values()
+        if 1 < len(bottoms) <= 4 and all(is_small_in_angles(ring, q) for q in bottoms):
+            for bottom in sorted(bottoms, key=lambda q: q.total_degree()):
+                tops = [ring.quotient(top * bottom, q) for top, q in fractions]
+                if all(top.denominator.is_one() for top in tops):
+                    return [(top.numerator, bottom) for top in tops]
+        return fractions
 
     def export(self, a: Quotient) -> Any:
         expression = self.to_sympy(a)
