@@ -11,11 +11,11 @@ from pathlib import Path
 
 import nbformat
 import pytest
-from nbclient import NotebookClient
 
 import exactrls as xr
 from exactrls import limits
 from tests.helpers import ROOT
+from tests.notebooks import NOTEBOOKS, code_cells, executed, shown
 
 PAGES = {page.name: page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
 SCRIPTS = {
@@ -89,13 +89,15 @@ def test_scripts(path):
     assert SCRIPTS[path.name] in result.stdout
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.ipynb")), ids=lambda path: path.name)
-def test_notebooks(path):
-    notebook = NotebookClient(nbformat.read(path, 4), timeout=120).execute()
-    for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.name)
+def test_notebooks_show_their_current_outputs(path):
+    text, figures = path.read_text(encoding="utf-8"), path.name != "auditing.ipynb"
+    assert len(text) < 250_000
+    assert str(ROOT) not in text
+    stored = code_cells(nbformat.reads(text, 4))
+    for cell, fresh in zip(stored, code_cells(executed(path)), strict=True):
         assert cell.outputs
-        assert all(
-            output.get("name") != "stderr" or "font cache" in output.text for output in cell.outputs
-        )
+        assert shown(cell, figures) == shown(fresh, figures), "run python -m tests.notebooks"
+        assert all(output.get("name") != "stderr" for output in cell.outputs)
         if cell.source.endswith(".plot()"):
             assert "image/png" in cell.outputs[-1].data
