@@ -10,12 +10,10 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
 
 import exactrls as xr
-from exactrls.matrix import unwrap
-from exactrls.teaching.plot import draw_gram_schmidt, draw_projection
 
 
 def projection(A, b):
-    return draw_projection(unwrap(xr.Matrix(A)), unwrap(xr.Matrix([[entry] for entry in b])))
+    return xr.explain(A, b, method="normal-equations").plot()
 
 
 def arrows(axes):
@@ -105,7 +103,7 @@ def test_the_recursion_draws_the_recorded_vectors():
 
 
 def test_gram_schmidt_draws_each_column_against_the_earlier_ones():
-    figure = draw_gram_schmidt(unwrap(xr.Matrix([[3, 2, 1], [1, 2, 0]])), [2, 3])
+    figure = xr.explain([[3, 2, 1], [1, 2, 0]], method="gram-schmidt").plot()
     assert arrows(figure.axes[0])["rest"].tolist() == [[2.4, 0.8], [2, 2]]
     assert figure.axes[1].get_title().startswith("Column 3 adds nothing")
 
@@ -124,6 +122,18 @@ def test_gram_schmidt_draws_each_column_against_the_earlier_ones():
 def test_what_cannot_be_drawn(A, field, message):
     with pytest.raises(xr.InputError, match=message):
         xr.explain(A, field=field).plot()
+
+
+@pytest.mark.parametrize("method", ["elimination", "factorization", "gram-schmidt"])
+def test_every_textbook_method_draws_the_projection(method):
+    axes = xr.explain([[4], [2]], [1, 3], method=method).plot().axes[0]
+    assert arrows(axes)["projection"].tolist() == [[0, 0], [2, 1]]
+
+
+def test_a_projection_needs_one_right_hand_side():
+    for b in None, [[1, 2], [3, 4]]:
+        with pytest.raises(xr.InputError, match="right-hand side"):
+            projection([[4], [2]], b)
 
 
 def test_a_fit_has_its_equation_and_residuals():
@@ -156,4 +166,5 @@ def test_the_recursion_defines_its_symbols_before_the_first_row(method):
     symbols = set(re.findall(r"Γ_\w+|C̃|A⁺|[ΓγζβBCK]|\b[ex]\b", rows))
     assert len(symbols) >= 8
     assert symbols <= set(re.findall(r"Γ_\w+|C̃|A⁺|[ΓγζβBCK]|\b[ex]\b", opening))
+    assert text.count("Other methods") == 1
     assert '"gram-schmidt"' in text.partition("Other methods")[2]

@@ -16,7 +16,7 @@ from exactrls.solvers.solution import Solution
 from exactrls.teaching.forms import Handout
 from exactrls.teaching.methods.reduction import Reduction
 from exactrls.teaching.narration import narrated
-from exactrls.teaching.outline import Heading, Part, Sentence
+from exactrls.teaching.outline import Part
 from exactrls.teaching.recording import Recording, WorkedStep, record
 from exactrls.teaching.worked import Worked
 
@@ -41,12 +41,7 @@ class Explanation(Handout):
         return f"{subject}, step by step"
 
     def _parts(self) -> Iterable[Part]:
-        yield from narrated(self._recording)
-        yield Heading("Other methods")
-        yield Sentence(
-            "These steps follow the recursion. For the methods of a first course, set the method "
-            "to elimination, normal-equations, factorization or gram-schmidt."
-        )
+        return narrated(self._recording)
 
     @property
     def reductions(self) -> tuple[Reduction, ...]:
@@ -101,7 +96,9 @@ class _ByHand(Worked, Explanation):
         return pickled(explain, method=method, **self._problem())
 
     def plot(self, row: int | None = None) -> Any:
-        raise InputError("only the steps of the recursion can be drawn row by row")
+        if row is not None:
+            raise InputError("only the steps of the recursion can be drawn row by row")
+        return Worked.plot(self)
 
 
 def explain(

@@ -33,25 +33,22 @@ def draw_rows(steps: Sequence[WorkedStep], numbers: Sequence[int]) -> Any:
     return draw_splits(splits)
 
 
-def draw_projection(A: Block, b: Block, name: str = "b") -> Any:
+def draw_projection(A: Block, b: Block) -> Any:
     """b, its projection and the column space; and the fitted curve, if the columns are 1, t, …"""
     if b.shape[1] != 1:
         raise InputError(f"only one right-hand side can be drawn, and there are {b.shape[1]}")
     drawable(A), drawable(b)
     x, powers = _least_squares(A, b), _powers(A)
     figure, found = panels(2 if powers else 1)
-    title, meanings = (
-        f"The projection of ${name}$",
-        (name, r"p = A\hat{x}", f"e = {name} - p"),
-    )
-    split = Split(title, "column space", _basis(A), b, A @ x, (name, "p", "e"), meanings)
+    names, meanings = ("b", "p", "e"), ("b", r"p = A\hat{x}", "e = b - p")
+    split = Split("The projection of $b$", "column space", _basis(A), b, A @ x, names, meanings)
     draw_split(found[0], split)
     if powers:
         axes, across = found[1], A.take(None, [powers.index(1)])
         draw_points(axes, across, b, A @ x)
         draw_curve(axes, *polynomial(across, powers, x))
         terms = [power_name("t", k) for k in powers]
-        axes.set_title(equation(name, terms, x, 42), fontsize=13)
+        axes.set_title(equation("b", terms, x, 42), fontsize=13)
         axes.set_xlabel(f"$t$, from column {powers.index(1) + 1}", fontsize=13)
         axes.legend(
             loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=3, frameon=False, fontsize=12

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
+from typing import Any
 
 from exactrls.aliases import FieldLike, FloatRule, MatrixLike, VectorLike
 from exactrls.certificates.problem import Problem, Rows
@@ -90,6 +91,20 @@ class Worked(Handout):
         if self._sheet.y is None or self._pinv is None:
             return None
         return solved(Problem(Rows(self._sheet.A, self._sheet.y)), vector=self._vector)
+
+    def plot(self) -> Any:
+        """A Matplotlib figure of b and its projection, or with no b of Gram-Schmidt's columns.
+
+        It needs the extra `plot`, and a real matrix with two or more rows.
+        """
+        from exactrls.teaching.plot import draw_gram_schmidt, draw_projection
+
+        A, y = self._sheet.A, self._sheet.y
+        if y is not None:
+            return draw_projection(A, y)
+        if self._task not in ("gram-schmidt", "qr") or A.shape[1] == 0:
+            raise InputError("a picture needs a right-hand side, or the columns of Gram-Schmidt")
+        return draw_gram_schmidt(A, range(2, min(A.shape[1], 7) + 1) or [1])
 
     def _problem(self) -> dict[str, object]:
         A, y = self._sheet.A, self._sheet.y
