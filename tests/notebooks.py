@@ -45,7 +45,7 @@ def shown(cell, figures=True):
 def _smaller(png):
     buffer = io.BytesIO()
     image = Image.open(io.BytesIO(base64.b64decode(png))).convert("RGB")
-    image.quantize(128, Image.Quantize.MAXCOVERAGE).save(buffer, "png", optimize=True)
+    image.quantize(256, Image.Quantize.MAXCOVERAGE).save(buffer, "png", optimize=True)
     return base64.b64encode(buffer.getvalue()).decode()
 
 

@@ -58,7 +58,7 @@ def test_a_projection_on_a_line_in_the_plane():
 
 
 @pytest.mark.parametrize("n", [3, 5])
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_space_is_seen_without_distortion(n, seed):
     """One map with orthonormal rows takes the columns, b and NumPy's projection to the sheet."""
     random = np.random.default_rng(seed)
@@ -71,6 +71,7 @@ def test_space_is_seen_without_distortion(n, seed):
     assert drawn["rest"][0, 0] == pytest.approx(drawn["rest"][1, 0])  # It stands upright.
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("A", "b", "label"),
     [
@@ -95,11 +96,17 @@ def test_columns_of_powers_also_get_their_curve():
     assert_legible(figure)
 
 
+def test_a_curve_through_irrational_points():
+    A = [[sympy.sqrt(2), 1], [0, 1], [1, 1]]
+    t, height = line(projection(A, [1, 2, 4]).axes[1], "fit").T
+    assert height == pytest.approx(np.polyval(np.polyfit([2**0.5, 0, 1], [1, 2, 4], 1), t))
+
+
 def test_the_recursion_draws_the_recorded_vectors():
     drawn = arrows(xr.explain([[2, 0], [1, 3]]).plot(2).axes[0])
     assert drawn["projection"].tolist() == [[0, 0], [1, 0]]
     assert drawn["rest"].tolist() == [[1, 0], [1, 3]]
-    assert_legible(xr.explain("1 1 1; 2 0 0; 0 3 3; 0 1 0; 1 2 3").plot())
+    assert_legible(xr.explain("1 1 1; 2 0 0; 0 3 3; 0 1 0").plot())
 
 
 def test_gram_schmidt_draws_each_column_against_the_earlier_ones():

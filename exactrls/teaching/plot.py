@@ -12,7 +12,14 @@ from exactrls.matrix import unwrap
 from exactrls.solvers.least_squares import solved
 from exactrls.teaching.recording import WorkedStep
 from exactrls.teaching.splits import Split, draw_split, draw_splits, panels
-from exactrls.writing.curves import draw_curve, draw_points, equation, polynomial, power_name
+from exactrls.writing.curves import (
+    draw_curve,
+    draw_points,
+    equation,
+    polynomial,
+    power_columns,
+    power_name,
+)
 from exactrls.writing.figures import drawable
 
 
@@ -84,7 +91,6 @@ def _powers(A: Block) -> list[int]:
     n, m = A.shape
     if 2 <= m <= 4 and n > m == A.rank:
         for powers in list(range(m)), list(range(m))[::-1]:
-            j, one = powers.index(1), A.field.one
-            if all(row == [row[j] ** k if k else one for k in powers] for row in A.rows()):
+            if power_columns(A.take(None, [powers.index(1)]), powers) == A:
                 return powers
     return []

@@ -169,7 +169,7 @@ def _view(units: list[Point], v: Point, p: Point, e: Point, arrows: list[Point])
 
     views = []
     for turn in np.radians(range(25, 385, 10) if flat else [25, 35, 15, 55, 65, 115, -25, -65]):
-        for tilt in np.radians([28] if flat else [20, 35]):
+        for tilt in np.radians([23] if flat else [20, 35]):
             sin, cos = np.sin(turn), np.cos(turn)
             up = np.array([-np.sin(tilt) * cos, -np.sin(tilt) * sin, np.cos(tilt)])
             views.append(np.array([[-sin, cos, 0], up]) @ frame)

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from exactrls.display import decimal_text
-from exactrls.kernels import Block, fast_block
+from exactrls.kernels import Block, fast_block, hstack
 from exactrls.writing.figures import BLUE, GREEN, ORANGE, drawable, figure_text, shortened
 
 _MOST_TERMS, _MOST_STEMS = 7, 200
@@ -37,14 +37,22 @@ def equation(target: str, terms: Sequence[str], x: Block, width: int) -> str:
     return "\n".join(figure_text(line.replace("\N{NBSP}", " ")) for line in lines)
 
 
+def power_columns(t: Block, powers: Sequence[int]) -> Block:
+    """The matrix whose columns are these powers of the column t."""
+    columns = [t.like(t.shape, [t.field.one] * t.shape[0])]
+    for _ in range(max(powers)):
+        columns.append(columns[-1].weighted(t))
+    return hstack(*(columns[k] for k in powers))
+
+
 def polynomial(across: Block, powers: Sequence[int], x: Block) -> tuple[list[float], list[float]]:
     """Points on the curve. They are exact at first, since in floats one like Filip's is noise."""
     field = across.field
     low, high = (pick(across.entries(), key=field.to_number) for pick in (min, max))
-    points = [low + (high - low) * field(Fraction(k, 200)) for k in range(-6, 207)]
-    entries = [t**k if k else field.one for t in points for k in powers]
-    matrix = fast_block(field, (len(points), len(powers)), entries)
-    return list(map(field.to_number, points)), drawable(matrix @ x)
+    beyond = 6 if max(powers) <= 2 else 0  # A high power would run off past the last point.
+    points = [low + (high - low) * field(Fraction(k, 200)) for k in range(-beyond, 201 + beyond)]
+    grid = fast_block(field, (len(points), 1), points)
+    return drawable(grid), drawable(power_columns(grid, powers) @ x)
 
 
 def draw_points(axes: Any, across: Block, y: Block, base: Block) -> None:
