@@ -118,6 +118,12 @@ def test_perfect_fits_and_no_degrees_of_freedom():
     assert xr.fit({"x": [-1, 0, 1], "y": [1, 0, 1]}, "y").p_values["x"] == 1
 
 
+@pytest.mark.slow
+def test_a_report_holds_exponents_past_those_of_any_input():
+    table = {"x": ["0", "1e-60000", "2e-60000"], "y": ["1e60000", "3e60000", "0"]}
+    assert "≈1.44e+120000" in xr.fit(table, "y").summary(3)
+
+
 def test_only_the_terms_that_the_data_decide_are_tested():
     with pytest.warns(xr.DependentColumnsWarning):
         result = xr.fit(TABLE | {"twice": [0, 2, 4, 6]}, "y")

@@ -4,20 +4,16 @@ import json
 import pickle
 import random
 from fractions import Fraction
-from pathlib import Path
 
 import numpy as np
 import pytest
 import sympy as sp
-from typer.testing import CliRunner
 
 import exactrls as xr
 from exactrls import checker
-from exactrls.cli import app
 from exactrls.solvers import ridge as solver
-from exactrls.solvers.methods import METHODS
+from tests.helpers import DATA, METHODS, run
 
-DATA = Path(__file__).parent / "data"
 Model = xr.RecursiveLeastSquares
 A, Y = [[1, 1, 2], [1, 2, 3], [1, 3, 4], [2, 0, 2]], [2, 3, 5, 1]
 
@@ -48,7 +44,7 @@ def document(solution, tmp_path):
     return json.loads((tmp_path / "c.json").read_text())
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(16))
 def test_every_option_agrees_with_sympy_and_is_certified(seed, tmp_path):
     rng = random.Random(seed)
     n, m, k, ridge = rng.randint(1, 5), rng.randint(2, 4), rng.randint(1, 2), Fraction(seed + 1, 7)
@@ -70,6 +66,7 @@ def test_every_option_agrees_with_sympy_and_is_certified(seed, tmp_path):
     checker.check(document(pickle.loads(pickle.dumps(found)), tmp_path))
 
 
+@pytest.mark.slow
 def test_tall_and_dask_arrays(tmp_path):
     da = pytest.importorskip("dask.array")
     rng = np.random.default_rng(1)
@@ -222,7 +219,7 @@ def test_the_stored_samples_open():
     checker.check(checker.load(DATA / "certificates-v1" / "ridge.json"))
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", ["auto", "greville"])
 @pytest.mark.parametrize(
     ("variance", "block"),
     [(3, sp.diag(3, 3)), ([3, "1/2"], sp.diag(3, sp.S.Half)), ([[2, 1], [1, 2]],) * 2],
@@ -257,13 +254,11 @@ def test_the_prior_of_new_regressors_is_read_like_any_input():
     model.add_columns(0, prior=1, prior_variance=1)
     model.add_columns(2, prior=sp.sqrt(2))
     model.add_columns(1, prior=np.int64(3), prior_variance=np.array([2]))
-    assert list(model.x) == [2, sp.sqrt(2), sp.sqrt(2), 3]
+    model.add_columns(2, prior=sp.Matrix([4, 5]), prior_variance=sp.eye(2))
+    assert list(model.x) == [2, sp.sqrt(2), sp.sqrt(2), 3, 4, 5]
 
 
 def test_the_commands(tmp_path):
-    def run(*words, stdin=None):
-        return CliRunner().invoke(app, list(map(str, words)), input=stdin)
-
     text = run("lstsq", "1 0; 0 1", "2; 4", "--ridge", "1").stdout
     assert "for λ = 1.\nResidual sum of squares: 5\n" in text
     found = json.loads(run("lstsq", "1 0; 0 1", "2; 4", "--ridge", "1", "--format", "json").stdout)

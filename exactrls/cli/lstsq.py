@@ -11,7 +11,7 @@ from exactrls.matrix import unwrap
 from exactrls.reading.cells import counted
 from exactrls.reading.sources import Dialect
 from exactrls.solvers.consistency import unless
-from exactrls.solvers.solution import checked_sentences
+from exactrls.solvers.solution import checked_sentences, problem_of
 from exactrls.writing import tables
 
 _LARGEST_SHOWN = 400  # Entries of a null space in the text form.
@@ -104,6 +104,10 @@ def _rss(solution: exactrls.Solution) -> list[Any]:
     return unwrap(rss).entries() if isinstance(rss, exactrls.Vector) else [solution.field(rss)]
 
 
+def _has_ridge(solution: exactrls.Solution) -> bool:
+    return problem_of(solution).ridge is not None
+
+
 def _texts(field: exactrls.Field, expressions: tuple[Any, ...]) -> list[str]:
     return [field.format(field(expression)) for expression in expressions]
 
@@ -118,7 +122,7 @@ def _document(solution: exactrls.Solution) -> dict[str, Any]:
         "rss": rss[0] if single else rss,
         "is_consistent": solution.is_consistent,
         **where,
-        **({"ridge": field.format(field(solution.ridge))} if solution.ridge != 0 else {}),
+        **({"ridge": field.format(field(solution.ridge))} if _has_ridge(solution) else {}),
         "nullspace": results.texts(solution.nullspace),
     } | results.provenance(field, solution.certificate)
 
@@ -142,7 +146,7 @@ def _ridge_text(solution: exactrls.Solution, digits: int | None) -> str:
 def _text(solution: exactrls.Solution, exact: bool, digits: int | None) -> str:
     x, field = unwrap(solution.x), solution.field
     m, free = x.shape[0], x.shape[0] - solution.rank
-    if solution.ridge != 0:
+    if _has_ridge(solution):
         return _ridge_text(solution, digits)
     if solution.is_consistent:
         kind = "Solution"

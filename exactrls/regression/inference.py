@@ -11,7 +11,6 @@ from flint import fmpq
 from exactrls.errors import InputError
 from exactrls.fields.rational import FRACTION
 from exactrls.limits import MAX_CONFIDENCE_DIGITS, MAX_INFERENCE_DIGITS
-from exactrls.notation.numbers import format_decimal, plain
 from exactrls.reading import gather_scalar, read
 from exactrls.regression import student
 from exactrls.regression.student import Rounded
@@ -46,9 +45,8 @@ class Inference:
         sign = "-" if self.estimate < 0 else ""
         if self.variance == 0:
             return Rounded(sign + "inf", True) if self.estimate else None
-        square = self.estimate**2 / self.variance
-        text = format_decimal(square, digits, root=True)
-        return Rounded(sign + text, plain(text) ** 2 == plain(square))
+        size = Rounded.of(self.estimate**2 / self.variance, digits, root=True)
+        return size._replace(text=sign + size.text)
 
     def p(self, digits: int) -> Rounded | None:
         if self.variance == 0:

@@ -9,7 +9,7 @@ from typing import Any
 from exactrls import display
 from exactrls.errors import printable
 from exactrls.escaping import escape_latex
-from exactrls.notation.numbers import format_decimal, plain
+from exactrls.notation.numbers import to_fmpq
 from exactrls.reading.cells import counted
 from exactrls.regression.student import Rounded
 from exactrls.solvers.solution import checked_sentences
@@ -35,7 +35,7 @@ class Report:
         for k, (name, value) in enumerate(terms.items()):
             error = self._number(fit.covariance[k, k], root=True) if free else "undefined"
             self.terms.append([printable(name), self._number(value), error])
-        level = display.decimal_text(self._field, self._field(100 * fit.confidence), 110)
+        level = _marked(Rounded.of(to_fmpq(100 * fit.confidence), 12))
         self.tests = [["term", "t", "p", f"lower {level}%", f"upper {level}%"]]
         for name, one in fit._inferences.items():
             values = [None] * 4
@@ -74,8 +74,7 @@ class Report:
             return "undefined" if value is None else "inf"
         if not root:
             return display.decimal_text(self._field, self._field(value), self._digits)
-        text = format_decimal(value, self._digits, root=True)
-        return text if plain(text) ** 2 == plain(value) else "≈" + text
+        return _marked(Rounded.of(to_fmpq(value), self._digits, root=True))
 
     def text(self, notes: bool = True) -> str:
         remarks = [

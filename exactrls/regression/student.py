@@ -26,9 +26,10 @@ class Rounded(NamedTuple):
     is_exact: bool
 
     @classmethod
-    def of(cls, value: fmpq, digits: int) -> Rounded:
-        text = format_decimal(value, digits)
-        return cls(text, _value(text) == value)
+    def of(cls, value: fmpq, digits: int, *, root: bool = False) -> Rounded:
+        """A rational, or its square root."""
+        text = format_decimal(value, digits, root=root)
+        return cls(text, _value(text) ** (2 if root else 1) == value)
 
 
 def p_value(square: fmpq, free: int, digits: int) -> Rounded:

@@ -44,7 +44,8 @@ def new_prior(
 
 
 def _gathered(value: Any, label: str, field: FieldLike) -> Cells:
-    return gather(value, label, field) if is_row(value) else gather_scalar(value, label)
+    is_many = is_row(value) or bool(getattr(value, "shape", ()))
+    return gather(value, label, field) if is_many else gather_scalar(value, label)
 
 
 def _for_each(cells: Cells, count: int) -> Cells:
