@@ -34,10 +34,38 @@ def reading(
 ) -> Reading:
     from exactrls.reading.pipeline import read_cells
 
+    return read_cells(_source(text, label, dialect, field), missing)
+
+
+def augmented(text: str, dialect: Dialect, field: str | None) -> tuple[Cells, int | None]:
+    """The cells of a MATRIX that may have a bar, and the number of columns before it."""
+    from exactrls.reading.augmented import read_augmented
+
+    found, bar = read_augmented(_source(text, "MATRIX", dialect, field))
+    return found.told(note), bar
+
+
+def system(
+    matrix: str, rhs: str | None, dialect: Dialect, field: str | None, needs_rhs: bool = True
+) -> list[Cells]:
+    """A and y, from two arguments or from one augmented matrix. If y is not needed, maybe A."""
+    from exactrls.reading.augmented import sides
+
+    if rhs is not None:
+        return matrices({"MATRIX": matrix, "RHS": rhs}, dialect, field)
+    cells, bar = augmented(matrix, dialect, field)
+    if bar is None and needs_rhs:
+        raise InputError(
+            'the right-hand side is missing; give RHS, or put it after a bar: "1 2 | 3; 4 5 | 6"'
+        )
+    return [cells] if bar is None else list(sides(cells, bar))
+
+
+def _source(text: str, label: str, dialect: Dialect, field: str | None) -> Source:
     if text == "-" or os.path.lexists(located(text, dialect)[0]):
-        return read_cells(Source.of_file(text, dialect, has_letters(field)), missing)
+        return Source.of_file(text, dialect, has_letters(field))
     if re.match("--[a-z]", text):
         raise InputError(f"no such option: {quoted(text)}")
     if _FILE_NAME.fullmatch(text) and not re.search(r"[0-9]\.[eEdD][0-9]+$", text):
         raise InputError(f"{printable(text)}: no such file")
-    return read_cells(Source(label, text, dialect, has_letters(field)), missing)
+    return Source(label, text, dialect, has_letters(field))

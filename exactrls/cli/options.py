@@ -24,7 +24,13 @@ MatrixSource = Annotated[
     str,
     Argument(metavar="MATRIX", help='A file, - for standard input, or text such as "1 2; 2 4".'),
 ]
-RhsSource = Annotated[str, Argument(metavar="RHS", help="The right-hand side, given the same way.")]
+RhsSource = Annotated[
+    str | None,
+    Argument(
+        metavar="[RHS]",
+        help='The right-hand side, given the same way, or after a bar in MATRIX: "1 2 | 3; 4 5 | 6".',
+    ),
+]
 FieldName = Annotated[
     str | None,
     Option(
@@ -34,7 +40,7 @@ FieldName = Annotated[
     ),
 ]
 Method = Annotated[
-    str, Option(metavar="NAME", help="auto, rank-greville, orthogonal, orthonormal or greville.")
+    str, Option(metavar="NAME", help="auto, rank-greville, orthogonal, orthonormal or greville. With --steps also elimination, normal-equations, factorization or gram-schmidt.")
 ]
 Floats = Annotated[
     str | None, Option(metavar="RULE", help="Read stored floats as binary, decimal or fraction.")

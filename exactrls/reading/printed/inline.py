@@ -16,6 +16,7 @@ NAME = "typed text"
 
 _DECIMAL_COMMA = re.compile(r"[-+]?[0-9]+(,[0-9]+)?([eE][-+]?[0-9]+)?")
 _ONE_CELL = re.compile(r"[-+]?([0-9]{1,3}( [0-9]{3})+([.,][0-9]+)?|[0-9]+ [0-9]+/[0-9]+)")
+_GROUPED = re.compile(r"[-+]?[0-9]{1,3}((,[0-9]{3})+(\.[0-9]+)?|(\.[0-9]{3})+,[0-9]+)")
 _WORD = re.compile(r"(?<![\w.])(?!sqrt|cbrt|[ijI]\b)[^\W\d¼-¾⅐-⅞]|[\":%$€£]")
 _NEXT_CELL = re.compile(r'[ \t]*[,;|]?[ \t]*[-+]?[0-9"]|[,|\t]')
 _NUMPY_WIDTH = 75
@@ -29,6 +30,16 @@ def evidence(source: Source) -> Evidence:
     if start.startswith(("[", "(")) and _is_one_group(start):
         return Evidence.SHAPE
     return Evidence.SHAPE if ";" in start and _ends_rows(source, start) else Evidence.NONE
+
+
+def has_word(text: str) -> bool:
+    """Whether the text has something that only a table holds, such as a name or a unit."""
+    return _WORD.search(text) is not None
+
+
+def may_be_one_number(text: str) -> bool:
+    """Whether a table could have this in one cell, as it could "1,5", "1 200" or "1 1/2"."""
+    return any(pattern.fullmatch(text) for pattern in (_DECIMAL_COMMA, _ONE_CELL, _GROUPED))
 
 
 def _is_one_group(start: str) -> bool:
@@ -50,7 +61,7 @@ def _ends_rows(source: Source, start: str) -> bool:
     separator, inner = source.dialect.separator, {line.count(";") for line in lines}
     if separator == ";" or len(parts) < 2 or not all(parts):
         return False
-    if _WORD.search(start) and not source.letters:
+    if has_word(start) and not source.letters:
         return False
     if separator in (",", " "):
         return True
