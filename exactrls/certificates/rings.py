@@ -102,8 +102,13 @@ class _Polynomials(_Algebraic):
     field: Any
 
     def __init__(self, field: Any) -> None:
+        from exactrls.certificates.entries import ExpandedReader
+
         super().__init__(field)
         self.zero, self.one = field.sympy_ring.zero, field.sympy_ring.one
+        self._commons: dict[frozenset[Any], tuple[Any, dict[Any, Any]]] = {}
+        if _is_free(field):
+            self.read = ExpandedReader(field).element
 
     def parse(self, text: str) -> Entry:
         quotient, converted = self.element(text), self.field.in_sympy_ring
@@ -115,12 +120,26 @@ class _Polynomials(_Algebraic):
         return self.field.ring.build({k: self.constants.from_sympy_domain(c) for k, c in terms})
 
     def common(self, denominators: set[Any]) -> tuple[Any, dict[Any, Any]]:
-        # FLINT proposes a common multiple, and SymPy's exact division confirms it.
-        multiple = self.field.ring.one
-        for d in map(self.in_flint, denominators):
+        key = frozenset(denominators)  # The rows of a matrix tend to have the same ones.
+        if key not in self._commons:
+            self._commons[key] = self._least_common(key)
+        return self._commons[key]
+
+    def _least_common(self, denominators: frozenset[Any]) -> tuple[Any, dict[Any, Any]]:
+        """FLINT proposes the multiple and the factors, and SymPy's products confirm them."""
+        multiple, converted = self.field.ring.one, self.field.in_sympy_ring
+        ours = {d: self.in_flint(d) for d in denominators}
+        for d in ours.values():
             multiple = multiple * (d / multiple.gcd(d))
-        common = self.field.in_sympy_ring(multiple)
-        return common, {d: common.exquo(self.one * d) for d in denominators}
+        common, factors = converted(multiple), {d: converted(multiple / p) for d, p in ours.items()}
+        is_common = bool(common) and all(factor * d == common for d, factor in factors.items())
+        checker.claim(is_common, "a common denominator")
+        return common, factors
+
+    def equal(self, first: Entry, second: Entry) -> bool:
+        """Over the least common denominator, since one is often a multiple of the other."""
+        (a, b), _ = self.run([first, second])
+        return bool(a == b)
 
     def conjugate(self, a: Numerator) -> Numerator:
         constant = super().conjugate
