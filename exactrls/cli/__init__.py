@@ -6,7 +6,20 @@ from typing import Annotated
 import typer
 
 import exactrls
-from exactrls.cli import audit, cases, console, exercise, fit, lstsq, pinv, read, stream, verify
+from exactrls.cli import (
+    audit,
+    cases,
+    console,
+    elimination,
+    exercise,
+    fit,
+    lstsq,
+    orthogonal,
+    pinv,
+    read,
+    stream,
+    verify,
+)
 from exactrls.cli.running import command
 
 app = typer.Typer(
@@ -23,6 +36,14 @@ app.command(context_settings=_WITH_MATRIX)(command(pinv.pinv))
 app.command(context_settings=_WITH_MATRIX)(command(lstsq.lstsq))
 app.command(context_settings=_WITH_MATRIX)(command(lstsq.solve))
 app.command(context_settings=_WITH_MATRIX)(command(cases.cases))
+app.command(context_settings=_WITH_MATRIX)(command(elimination.rref))
+app.command(context_settings=_WITH_MATRIX)(command(elimination.inv))
+app.command(context_settings=_WITH_MATRIX)(command(elimination.det))
+app.command(context_settings=_WITH_MATRIX)(command(elimination.rank))
+app.command(context_settings=_WITH_MATRIX)(command(elimination.nullspace))
+app.command(context_settings=_WITH_MATRIX)(command(elimination.subspaces))
+app.command(context_settings=_WITH_MATRIX)(command(orthogonal.project))
+app.command(context_settings=_WITH_MATRIX)(command(orthogonal.qr))
 app.command()(command(fit.fit))
 app.command()(command(stream.stream))
 app.command(context_settings=_WITH_MATRIX)(command(audit.audit))

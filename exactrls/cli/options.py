@@ -40,7 +40,11 @@ FieldName = Annotated[
     ),
 ]
 Method = Annotated[
-    str, Option(metavar="NAME", help="auto, rank-greville, orthogonal, orthonormal or greville. With --steps also elimination, normal-equations, factorization or gram-schmidt.")
+    str,
+    Option(
+        metavar="NAME",
+        help="auto, rank-greville, orthogonal, orthonormal or greville. With --steps also elimination, normal-equations, factorization or gram-schmidt.",
+    ),
 ]
 Floats = Annotated[
     str | None, Option(metavar="RULE", help="Read stored floats as binary, decimal or fraction.")

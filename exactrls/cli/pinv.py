@@ -26,6 +26,7 @@ def pinv(
     form = results.chosen_form(
         form, output, results.WORKED if steps else results.USUAL, "--steps" if steps else "pinv"
     )
+    solver = results.solver_method(method, steps, ["factorization"])
     (A,) = matrices({"MATRIX": matrix}, dialect, field)
     inverse = None
     if steps:
@@ -33,7 +34,7 @@ def pinv(
         results.emit_steps(explanation, form, output)
         inverse = explanation.pinv
     if inverse is None:
-        inverse = exactrls.pinv(A, field=field, method=method, floats=floats)
+        inverse = exactrls.pinv(A, field=field, method=solver, floats=floats)
     if certificate is not None:
         inverse.certificate.save(certificate)
     if not steps:

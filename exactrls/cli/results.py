@@ -18,6 +18,7 @@ from exactrls.writing.tables import ROUNDED
 
 USUAL = (Form.text, Form.json, Form.csv, Form.latex)
 WORKED = (Form.text, Form.latex, Form.markdown, Form.html)
+COURSE_METHODS = ("elimination", "normal-equations", "factorization", "gram-schmidt")
 _EXTENSIONS = {f".{form}": form for form in Form} | {
     ".tex": Form.latex,
     ".md": Form.markdown,
@@ -65,6 +66,17 @@ def emit_steps(explanation: Any, form: Form, output: str | None) -> None:
     emit(form, output, **{name: getattr(explanation, f"to_{name}") for name in WORKED})
 
 
+def solver_method(method: str, steps: bool, taught: Sequence[str]) -> str:
+    """The method that finds the answer. Those of a course are only ways to show the steps."""
+    if method not in COURSE_METHODS:
+        return method
+    if method not in taught:
+        raise InputError(f"these steps cannot go by {method}; choose from {', '.join(taught)}")
+    if not steps:
+        raise InputError(f"--method {method} is a way to show the work, so it needs --steps")
+    return "auto"
+
+
 def with_remarks(lines: list[str], certificate: Any, checked: list[str]) -> str:
     """The lines of a text result, then what it assumes and which checks it passed."""
     return "\n".join(
@@ -93,9 +105,13 @@ def over(field: Any) -> str:
     return "" if field.kind == "rational" else f" over {field.name}"
 
 
-def provenance(field: Any, certificate: Any) -> dict[str, Any]:
+def size(shape: tuple[int, ...]) -> str:
+    return f"({'×'.join(map(str, shape))})"
+
+
+def provenance(field: Any, answer: Any) -> dict[str, Any]:
     """The keys that let JSON be read back in its own field, and say where it holds."""
     keys = {"field": field.describe()}
     if field.symbolic:
-        keys["conditions"] = [field.format(field(factor)) for factor in certificate.conditions]
+        keys["conditions"] = [field.format(field(factor)) for factor in answer.conditions]
     return keys

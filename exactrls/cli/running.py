@@ -24,6 +24,7 @@ from exactrls.errors import (
     InconsistentSystemError,
     NoPseudoinverseError,
     ReadingNote,
+    SingularMatrixError,
 )
 from exactrls.progress import reporting_to
 from exactrls.reading.sources import Dialect
@@ -124,7 +125,11 @@ def command(work: Callable[..., None]) -> Callable[..., None]:
                     bar.clear()
         except ExactRLSError as error:
             answered_no = isinstance(
-                error, NoPseudoinverseError | InconsistentSystemError | CertificateError
+                error,
+                NoPseudoinverseError
+                | InconsistentSystemError
+                | SingularMatrixError
+                | CertificateError,
             )
             say("no" if answered_no else "error", error)
             raise typer.Exit(1 if answered_no else 2) from None
