@@ -28,7 +28,7 @@ RhsSource = Annotated[
     str | None,
     Argument(
         metavar="[RHS]",
-        help='The right-hand side, given the same way, or after a bar in MATRIX: "1 2 | 3; 4 5 | 6".',
+        help='The right-hand side, given the same way, or after a bar in MATRIX: "1 2 | 3".',
     ),
 ]
 FieldName = Annotated[
