@@ -15,7 +15,6 @@ from exactrls.cli.results import over, size
 from exactrls.kernels import Block
 from exactrls.limits import check_digits
 from exactrls.matrix import unwrap, wrap
-from exactrls.reading.cells import counted
 
 _Integers = Annotated[
     bool, Option("--integers", help="Scale each vector of a basis to coprime integers.")
@@ -38,7 +37,7 @@ def rref(
         title += f", {'pivots in columns' if found.rank > 1 else 'pivot in column'} {places}"
     item = Item("rref", title, job.shown(R) if bar is None else _barred(R, bar, job))
     keys = {"pivots": found.pivots, "rank": found.rank, "shape": R.shape, "bar": bar}
-    checked = ["the echelon form", "the rank", "that A and this have the same row space"]
+    checked = ["the echelon form", "the rank", "the row space"]
     job.show(Answer(R.field, [item], found.conditions, checked, keys=keys))
 
 
@@ -154,4 +153,4 @@ def _basis(key: str, name: str, basis: Block, job: Job) -> Item:
     if k == 0:
         nothing = value._replace(text=list, csv=list, latex=lambda: r"\{0\}")
         return Item(key, f"{name}: dimension 0, so it holds only the zero vector", nothing)
-    return Item(key, f"{name}: dimension {k}, with a basis of {counted(k, 'column')}", value)
+    return Item(key, f"{name}: dimension {k}, with a basis in columns", value)

@@ -31,6 +31,7 @@ def fit(
     ] = "0.95",
     plot: options.Plot = None,
     certificate: options.CertificateFile = None,
+    steps: options.Steps = False,
     field: options.FieldName = None,
     method: options.Method = "auto",
     form: options.Format = None,
@@ -43,7 +44,9 @@ def fit(
     from exactrls.regression.report import Report
     from exactrls.writing.figures import save_figure
 
-    form = results.chosen_form(form, output, results.USUAL, "fit")
+    form = results.worked_or_usual(form, output, steps, "fit")
+    if steps and weights is not None:
+        raise exactrls.InputError("--steps cannot go with --weights")
     result = exactrls.fit(
         table,
         target,
@@ -65,6 +68,9 @@ def fit(
         result.certificate.save(certificate)
     if plot is not None:
         save_figure(result.plot(), plot)
+    if steps:
+        results.emit_steps(_steps(result), form, output)
+        return
     results.emit(
         form,
         output,
@@ -73,6 +79,14 @@ def fit(
         csv=lambda: _csv(result, digits),
         latex=lambda: Report(result, digits or 10).latex(),
     )
+
+
+def _steps(result: "exactrls.Fit") -> Any:
+    from exactrls.teaching.best_fit import BestFit
+
+    rows, x = result._rows, unwrap(result.solution.x)
+    terms = list(result.coefficients)
+    return BestFit(result.target, terms, result.intercept, rows.matrix, rows.rhs, x)
 
 
 def _names(lists: list[str] | None) -> list[str] | None:

@@ -166,8 +166,7 @@ def with_job(work: Callable[..., None]) -> Callable[..., None]:
         dialect: Dialect,
         **own: Any,
     ) -> None:
-        allowed, what = (results.WORKED, "--steps") if steps else (results.USUAL, work.__name__)
-        form = results.chosen_form(form, output, allowed, what)
+        form = results.worked_or_usual(form, output, steps, work.__name__)
         work(**own, job=Job(steps, field, floats, form, digits, output, dialect))
 
     own, shared = (inspect.signature(f, eval_str=True).parameters.values() for f in (work, run))

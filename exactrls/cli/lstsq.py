@@ -4,7 +4,7 @@ from typing import Any
 
 import exactrls
 from exactrls.cli import options, results
-from exactrls.cli.arguments import matrices
+from exactrls.cli.arguments import system
 from exactrls.cli.options import Form
 from exactrls.display import number_text
 from exactrls.matrix import unwrap
@@ -15,16 +15,17 @@ from exactrls.solvers.solution import checked_sentences, problem_of
 from exactrls.writing import tables
 
 _LARGEST_SHOWN = 400  # Entries of a null space in the text form.
+_SEE_CASES = "For the values that this leaves out, run exactrls cases on the same system."
 
 
 def lstsq(
     matrix: options.MatrixSource,
-    rhs: options.RhsSource,
+    rhs: options.RhsSource = None,
     certificate: options.CertificateFile = None,
     steps: options.Steps = False,
     ridge: options.Ridge = None,
     field: options.FieldName = None,
-    method: options.Method = "auto",
+    method: options.StepsMethod = "auto",
     floats: options.Floats = None,
     form: options.Format = None,
     digits: options.Digits = None,
@@ -33,19 +34,20 @@ def lstsq(
     dialect: Dialect,
 ) -> None:
     """The shortest x that brings Ax nearest to y."""
-    form = results.chosen_form(
-        form, output, results.WORKED if steps else results.USUAL, "--steps" if steps else "lstsq"
-    )
+    form = results.worked_or_usual(form, output, steps, "lstsq")
     if steps and ridge is not None:
         raise exactrls.InputError("--steps cannot go with --ridge")
-    A, y = matrices({"MATRIX": matrix, "RHS": rhs}, dialect, field)
+    solver = results.solver_method(method, steps, results.COURSE_METHODS)
+    A, y = system(matrix, rhs, dialect, field)
     solution = None
     if steps:
+        # What a course reduces for least squares is the normal equations.
+        method = "normal-equations" if method == "elimination" else method
         explanation = exactrls.explain(A, y, field=field, method=method, floats=floats)
         results.emit_steps(explanation, form, output)
         solution = explanation.solution
     if solution is None:
-        solution = exactrls.lstsq(A, y, ridge=ridge, field=field, method=method, floats=floats)
+        solution = exactrls.lstsq(A, y, ridge=ridge, field=field, method=solver, floats=floats)
     if certificate is not None:
         solution.certificate.save(certificate)
     if not steps:
@@ -54,10 +56,11 @@ def lstsq(
 
 def solve(
     matrix: options.MatrixSource,
-    rhs: options.RhsSource,
+    rhs: options.RhsSource = None,
     certificate: options.CertificateFile = None,
+    steps: options.Steps = False,
     field: options.FieldName = None,
-    method: options.Method = "auto",
+    method: options.StepsMethod = "auto",
     floats: options.Floats = None,
     form: options.Format = None,
     digits: options.Digits = None,
@@ -66,10 +69,15 @@ def solve(
     dialect: Dialect,
 ) -> None:
     """A solution of Ax = y in any field, or the proof that there is none."""
-    form = results.chosen_form(form, output, results.USUAL, "solve")
-    A, y = matrices({"MATRIX": matrix, "RHS": rhs}, dialect, field)
+    form = results.worked_or_usual(form, output, steps, "solve")
+    solver = results.solver_method(method, steps, results.COURSE_METHODS)
+    A, y = system(matrix, rhs, dialect, field)
+    if steps:
+        method = "elimination" if method == "auto" else method
+        explanation = exactrls.explain(A, y, field=field, method=method, floats=floats)
+        results.emit_steps(explanation, form, output)
     try:
-        solution = exactrls.solve(A, y, field=field, method=method, floats=floats)
+        solution = exactrls.solve(A, y, field=field, method=solver, floats=floats)
     except exactrls.InconsistentSystemError as error:
         if certificate is not None:
             error.certificate.save(certificate)
@@ -79,10 +87,18 @@ def solve(
                 document["consistent_where"] = _texts(found, error.consistent_where)
                 document["conditions"] = _texts(found, error.conditions)
             results.emit(form, output, json=lambda: document)
+        if not steps and _has_exceptions(error.conditions, error.consistent_where):
+            error.args = (f"{error}. {_SEE_CASES}",)
         raise
     if certificate is not None:
         solution.certificate.save(certificate)
-    _show(solution, True, form, digits, output)
+    if not steps:
+        _show(solution, True, form, digits, output)
+
+
+def _has_exceptions(*expressions: tuple[Any, ...]) -> bool:
+    """Whether some values of the symbols may have another answer."""
+    return any(getattr(a, "free_symbols", None) for listed in expressions for a in listed)
 
 
 def _show(
@@ -179,4 +195,6 @@ def _text(solution: exactrls.Solution, exact: bool, digits: int | None) -> str:
     checked = checked_sentences(
         solution, ["Ax = y"] if exact else ["the normal equations", *least_norm]
     )
-    return results.with_remarks(lines, solution.certificate, checked)
+    text = results.with_remarks(lines, solution.certificate, checked)
+    has_exceptions = _has_exceptions(solution.certificate.conditions, solution.consistent_where)
+    return f"{text}\n{_SEE_CASES}" if has_exceptions else text

@@ -40,10 +40,14 @@ FieldName = Annotated[
     ),
 ]
 Method = Annotated[
+    str, Option(metavar="NAME", help="auto, rank-greville, orthogonal, orthonormal or greville.")
+]
+StepsMethod = Annotated[
     str,
     Option(
         metavar="NAME",
-        help="auto, rank-greville, orthogonal, orthonormal or greville. With --steps also elimination, normal-equations, factorization or gram-schmidt.",
+        help="auto, rank-greville, orthogonal, orthonormal or greville. With --steps also a "
+        "course's: factorization, and for a system elimination, normal-equations or gram-schmidt.",
     ),
 ]
 Floats = Annotated[

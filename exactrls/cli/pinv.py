@@ -14,7 +14,7 @@ def pinv(
     certificate: options.CertificateFile = None,
     steps: options.Steps = False,
     field: options.FieldName = None,
-    method: options.Method = "auto",
+    method: options.StepsMethod = "auto",
     floats: options.Floats = None,
     form: options.Format = None,
     digits: options.Digits = None,
@@ -23,9 +23,7 @@ def pinv(
     dialect: Dialect,
 ) -> None:
     """The Moore-Penrose pseudoinverse, checked against the four equations."""
-    form = results.chosen_form(
-        form, output, results.WORKED if steps else results.USUAL, "--steps" if steps else "pinv"
-    )
+    form = results.worked_or_usual(form, output, steps, "pinv")
     solver = results.solver_method(method, steps, ["factorization"])
     (A,) = matrices({"MATRIX": matrix}, dialect, field)
     inverse = None

@@ -39,6 +39,11 @@ def chosen_form(form: Form | None, output: str | None, allowed: Sequence[Form], 
     return form
 
 
+def worked_or_usual(form: Form | None, output: str | None, steps: bool, what: str) -> Form:
+    """`chosen_form` for a command that has --steps."""
+    return chosen_form(form, output, *((WORKED, "--steps") if steps else (USUAL, what)))
+
+
 def emit(form: Form, output: str | None, **writers: Callable[[], Any]) -> None:
     """Call the writer named by the form. The JSON one returns a dict, and the others text."""
     result = writers[form]()

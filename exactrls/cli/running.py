@@ -29,6 +29,7 @@ from exactrls.errors import (
 from exactrls.progress import reporting_to
 from exactrls.reading.sources import Dialect
 
+_NO = NoPseudoinverseError, InconsistentSystemError, SingularMatrixError, CertificateError
 _PATIENCE = 0.5  # Seconds of work before a bar appears.
 _put_off: ContextVar[list[Exception]] = ContextVar("put_off")
 
@@ -124,13 +125,7 @@ def command(work: Callable[..., None]) -> Callable[..., None]:
                 finally:
                     bar.clear()
         except ExactRLSError as error:
-            answered_no = isinstance(
-                error,
-                NoPseudoinverseError
-                | InconsistentSystemError
-                | SingularMatrixError
-                | CertificateError,
-            )
+            answered_no = isinstance(error, _NO)
             say("no" if answered_no else "error", error)
             raise typer.Exit(1 if answered_no else 2) from None
         except (OSError, MemoryError) as error:
