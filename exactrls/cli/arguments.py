@@ -37,11 +37,13 @@ def reading(
     return read_cells(_source(text, label, dialect, field), missing)
 
 
-def augmented(text: str, dialect: Dialect, field: str | None) -> tuple[Cells, int | None]:
+def augmented(
+    text: str, dialect: Dialect, field: str | None, needs_bar: bool = False
+) -> tuple[Cells, int | None]:
     """The cells of a MATRIX that may have a bar, and the number of columns before it."""
     from exactrls.reading.augmented import read_augmented
 
-    found, bar = read_augmented(_source(text, "MATRIX", dialect, field))
+    found, bar = read_augmented(_source(text, "MATRIX", dialect, field), needs_bar)
     return found.told(note), bar
 
 
@@ -53,7 +55,7 @@ def system(
 
     if rhs is not None:
         return matrices({"MATRIX": matrix, "RHS": rhs}, dialect, field)
-    cells, bar = augmented(matrix, dialect, field)
+    cells, bar = augmented(matrix, dialect, field, needs_rhs)
     if bar is None and needs_rhs:
         raise InputError(
             'the right-hand side is missing; give RHS, or put it after a bar: "1 2 | 3; 4 5 | 6"'

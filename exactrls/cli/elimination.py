@@ -115,8 +115,8 @@ def rank(matrix: options.MatrixSource, *, job: Job) -> None:
 def nullspace(matrix: options.MatrixSource, integers: _Integers = False, *, job: Job) -> None:
     """A basis of all the x with Ax = 0, in columns."""
     A = job.matrix(matrix)
-    job.show_steps("nullspace", A)
     N = exactrls.nullspace(wrap(A), integers=integers)
+    job.show_steps("nullspace", A, scaled={"Null space": unwrap(N)} if integers else None)
     item = _basis("nullspace", f"Null space{over(A.field)}", unwrap(N), job)
     checked = ["AN = 0", "that N's columns are independent"] * bool(N.shape[1]) + ["the rank"]
     keys = {"rank": A.shape[1] - N.shape[1], "shape": N.shape}
@@ -127,24 +127,24 @@ def nullspace(matrix: options.MatrixSource, integers: _Integers = False, *, job:
 def subspaces(matrix: options.MatrixSource, integers: _Integers = False, *, job: Job) -> None:
     """Bases of the column space, the null space, the row space and the left null space."""
     A = job.matrix(matrix)
-    job.show_steps("subspaces", A)
     spaces = [
         (exactrls.column_space, "Column space", r"\operatorname{Col} A"),
         (exactrls.nullspace, "Null space", r"\operatorname{Nul} A"),
         (exactrls.row_space, "Row space", r"\operatorname{Row} A"),
         (exactrls.left_nullspace, "Left null space", r"\operatorname{Nul} A^\mathsf{T}"),
     ]
-    items, bases = [], []
+    items, bases, factors = list[Item](), dict[str, Block](), set[object]()
     for find, name, symbol in spaces:
-        bases.append(find(wrap(A), integers=integers))
-        basis = unwrap(bases[-1])
+        found = find(wrap(A), integers=integers)
+        basis = bases[name] = unwrap(found)
+        factors.update(found.conditions)
         item = _basis(find.__name__, name + over(A.field), basis, job)
         value = item.value._replace(csv=job.shown(basis.T).csv)
         span = symbol + " =" + r" \operatorname{Col}" * bool(basis.shape[1])
         items.append(item._replace(value=value, symbol=span))
-    factors = {factor for basis in bases for factor in basis.conditions}
+    job.show_steps("subspaces", A, scaled=bases if integers else None)
     checked = ["the rank", "that each basis is independent and spans its space"]
-    keys = {"rank": bases[0].shape[1], "shape": A.shape}
+    keys = {"rank": bases["Column space"].shape[1], "shape": A.shape}
     job.show(Answer(A.field, items, ordered(factors) if factors else (), checked, keys=keys))
 
 

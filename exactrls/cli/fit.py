@@ -82,11 +82,11 @@ def fit(
 
 
 def _steps(result: "exactrls.Fit") -> Any:
-    from exactrls.teaching.best_fit import BestFit
+    from exactrls.teaching.framing import best_fit
 
     rows, x = result._rows, unwrap(result.solution.x)
     terms = list(result.coefficients)
-    return BestFit(result.target, terms, result.intercept, rows.matrix, rows.rhs, x)
+    return best_fit(result.target, terms, result.intercept, rows.matrix, rows.rhs, x)
 
 
 def _names(lists: list[str] | None) -> list[str] | None:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import dataclasses
 import inspect
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import wraps
 from typing import Any, NamedTuple
 
@@ -17,7 +18,7 @@ from exactrls.cli.running import note
 from exactrls.errors import NoPseudoinverseError, SingularMatrixError
 from exactrls.fields import Field
 from exactrls.kernels import Block
-from exactrls.matrix import wrap
+from exactrls.matrix import Matrix, Vector, wrap
 from exactrls.reading import Cells, gather_rhs, read
 from exactrls.reading.cells import counted
 from exactrls.reading.sources import Dialect
@@ -51,7 +52,7 @@ class Answer:
     conditions: Sequence[Any]
     checked: Sequence[str]
     tested: Sequence[str] = ()
-    keys: Mapping[str, Any] = field(default_factory=dict)
+    keys: Mapping[str, Any] = dataclasses.field(default_factory=dict)
 
     def assumptions(self) -> list[str]:
         return [display.validity(self.conditions)] * bool(self.conditions) + [*self.field.notes()]
@@ -116,12 +117,20 @@ class Job:
     def _blocks(self, cells: list[Cells]) -> list[Block]:
         return list(read(cells, self.field, self.floats))
 
-    def show_steps(self, task: str, A: Block, y: Any = None) -> None:
-        """Write the steps, if they are wanted. The answer must still be found, for its status."""
+    def show_steps(
+        self,
+        task: str,
+        A: Block,
+        y: Matrix | Vector | None = None,
+        scaled: dict[str, Block] | None = None,
+    ) -> None:
+        """Write the steps, if they are wanted, and after them any `scaled` bases."""
         if self.steps:
+            from exactrls.teaching.framing import with_scaled_bases
             from exactrls.teaching.worked import worked
 
-            results.emit_steps(worked(task, wrap(A), y), self.form, self.output)
+            steps = with_scaled_bases(worked(task, wrap(A), y), scaled or {})
+            results.emit_steps(steps, self.form, self.output)
 
     def show(self, answer: Answer) -> None:
         if self.steps:

@@ -29,8 +29,11 @@ class Augmented(NamedTuple):
     bar: int | None
 
 
-def read_augmented(source: Source) -> Augmented:
-    """The whole matrix in a source, and the place of its bar."""
+def read_augmented(source: Source, needs_bar: bool) -> Augmented:
+    """The whole matrix in a source, and the place of its bar.
+
+    The separator of a table of two columns counts as a bar only for a caller that needs one.
+    """
     form = form_of(source)
     if form is latex:
         reading = read_cells(source)
@@ -43,7 +46,7 @@ def read_augmented(source: Source) -> Augmented:
         return Augmented(read_cells(source), None)
     if form is delimited and _is_two_columns(trial, halves):
         reading = read_cells(source)
-        return Augmented(reading, 1 if reading.cells.shape[1] == 2 else None)
+        return Augmented(reading, 1 if needs_bar and reading.cells.shape[1] == 2 else None)
     left, right = (split_rows(trial, side, bracketed=False) for side in halves)
     for i, row in enumerate(left):
         if len(row) != len(left[0]):
@@ -90,6 +93,8 @@ def _is_two_columns(source: Source, halves: tuple[list[str], list[str]]) -> bool
     """Whether the lines are a table that has the bar for its separator."""
     cells, dialect = [*halves[0], *halves[1]], source.dialect
     if not source.letters and any(map(inline.has_word, cells)):
+        return True
+    if any(re.search(r"\s[-+*/^]\s", cell) for cell in cells):
         return True
     several = [cell for cell in cells if re.search(r"[\s,]", cell)]
     if not several:
