@@ -54,7 +54,9 @@ if TYPE_CHECKING:
     from exactrls.teaching.cases import Cases, cases
     from exactrls.teaching.exercises import Exercise, exercise
     from exactrls.teaching.explanation import Explanation, explain
+    from exactrls.teaching.marking import Mark, mark
     from exactrls.teaching.recording import WorkedStep
+    from exactrls.teaching.worksheets import Worksheet, worksheet
 
 __version__ = "0.1.0"
 
@@ -86,6 +88,10 @@ _LAZY = {
     "Fit": "regression.result",
     "exercise": "teaching.exercises",
     "Exercise": "teaching.exercises",
+    "mark": "teaching.marking",
+    "Mark": "teaching.marking",
+    "worksheet": "teaching.worksheets",
+    "Worksheet": "teaching.worksheets",
     "explain": "teaching.explanation",
     "Explanation": "teaching.explanation",
     "WorkedStep": "teaching.recording",
@@ -110,6 +116,7 @@ __all__ = [
     "InconsistentSystemError",
     "InputError",
     "Inverse",
+    "Mark",
     "Matrix",
     "MissingExtraError",
     "NoPseudoinverseError",
@@ -123,6 +130,7 @@ __all__ = [
     "Step",
     "Vector",
     "WorkedStep",
+    "Worksheet",
     "audit_lstsq",
     "audit_pinv",
     "cases",
@@ -138,6 +146,7 @@ __all__ = [
     "left_nullspace",
     "load_certificate",
     "lstsq",
+    "mark",
     "nullspace",
     "pinv",
     "project",
@@ -149,6 +158,7 @@ __all__ = [
     "row_space",
     "rref",
     "solve",
+    "worksheet",
 ]
 
 if not TYPE_CHECKING:  # A type checker would take any name for granted.

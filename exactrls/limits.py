@@ -41,6 +41,9 @@ MAX_INFERENCE_DIGITS, MAX_CONFIDENCE_DIGITS = 300, 100
 MAX_EXERCISE_SIDE = 100
 """The rows and the columns of an exercise."""
 
+MAX_WORKSHEET_COUNT = 200
+"""The exercises of a worksheet."""
+
 MAX_NESTING = 50
 """The depth of brackets in JSON, in Octave's files and in expressions."""
 

@@ -59,6 +59,8 @@ _MAKERS = {
     "pinv audit": "audit.inverse:audit_pinv",
     "lstsq audit": "audit.solution:audit_lstsq",
     "exercise": "teaching.exercises:Exercise",
+    "mark": "teaching.marking:Mark",
+    "worksheet": "teaching.worksheets:Worksheet",
     "worked step": "teaching.recording:WorkedStep",
     "explanation": "teaching.explanation:explain",
     "worked": "teaching.worked:worked",

@@ -14,11 +14,13 @@ from exactrls.cli import (
     exercise,
     fit,
     lstsq,
+    mark,
     orthogonal,
     pinv,
     read,
     stream,
     verify,
+    worksheet,
 )
 from exactrls.cli.running import command
 
@@ -49,6 +51,8 @@ app.command()(command(stream.stream))
 app.command(context_settings=_WITH_MATRIX)(command(audit.audit))
 app.command()(command(verify.verify))
 app.command()(command(exercise.exercise))
+app.command(context_settings=_WITH_MATRIX)(command(mark.mark))
+app.command()(command(worksheet.worksheet))
 app.command(context_settings=_WITH_MATRIX)(command(read.read))
 
 

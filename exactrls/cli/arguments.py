@@ -18,6 +18,10 @@ if TYPE_CHECKING:
 _FILE_NAME = re.compile(r"[^;\n]*\.[A-Za-z]\w{1,6}(:\w+)?|(\.\.?|~)?/[^;]*")
 
 
+def is_file_name(text: str) -> bool:
+    return bool(_FILE_NAME.fullmatch(text)) and not re.search(r"[0-9]\.[eEdD][0-9]+$", text)
+
+
 def matrices(
     sources: dict[str, str], dialect: Dialect, field: str | None, missing: str | None = None
 ) -> list[Cells]:
@@ -68,6 +72,6 @@ def _source(text: str, label: str, dialect: Dialect, field: str | None) -> Sourc
         return Source.of_file(text, dialect, has_letters(field))
     if re.match("--[a-z]", text):
         raise InputError(f"no such option: {quoted(text)}")
-    if _FILE_NAME.fullmatch(text) and not re.search(r"[0-9]\.[eEdD][0-9]+$", text):
+    if is_file_name(text):
         raise InputError(f"{printable(text)}: no such file")
     return Source(label, text, dialect, has_letters(field))
