@@ -77,9 +77,10 @@ def test_each_topic_is_tidy_and_marked(topic, seeds):
     assert len(seen) >= 0.95 * len(seeds)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("topic", TOPICS)
 def test_other_sizes_and_ranks(topic):
-    sizes = [(2, 2, 2), (3, 3, 2), (6, 6, 6)] if topic == "inverse" else [(3, 2, 1), (6, 7, 4)]
+    sizes = [(2, 2, 2), (3, 3, 2), (6, 6, 6)] if topic == "inverse" else [(3, 2, 1), (12, 14, 9)]
     for n, m, rank in sizes:
         problem = xr.exercise(n, m, topic=topic, rank=rank, seed=1)
         assert (problem.matrix.shape, problem.matrix.to_sympy().rank()) == ((n, m), rank)
@@ -161,7 +162,7 @@ def test_the_q_of_qr_is_an_answer():
 
 
 WRONG = [
-    ("nullspace", PLANE, None, "(-2,1,0), (3,0,1)", "second vector is not in the null space: A·v = (6, 12)"),
+    ("nullspace", PLANE, None, "(-2,1,0), (3,0,1)", "second vector is not in the null space"),
     ("nullspace", PLANE, None, "(-2,1,0), (4,-2,0)", "the second is a multiple of the first"),
     ("nullspace", PLANE, None, "(-2,1,0)", "has dimension 2, but you gave 1 vector"),
     ("nullspace", PLANE, None, "{0}", "has dimension 2"),
@@ -179,7 +180,7 @@ WRONG = [
     ("solve", LINE, "1 2", "0.33 0.33", "decimals count as exact"),
     ("solve", LINE, "1 2", "no solution", "the system has a solution"),
     ("solve", LINE, "1 2", "(1, 0)/0", "divides by zero"),
-    ("solve", LINE, "1 2", "__import__('os') 1", "could not be read"),
+    ("solve", LINE, "1 2", "1 2 ?", "could not be read"),
     ("solve", LINE, "1 3", "1 0", "the system has no solution"),
     ("least-squares", TALL, "1 0 0", "1 0", "(0, -1, 0) is not orthogonal to column 1"),
     ("least-squares", TALL, "1 0 0", "no solution", "the normal equations have a solution"),

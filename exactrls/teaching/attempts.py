@@ -9,7 +9,7 @@ from typing import NamedTuple
 from exactrls.aliases import FieldLike, FloatRule
 from exactrls.errors import InputError
 from exactrls.kernels import Block, vstack
-from exactrls.matrix import Vector
+from exactrls.matrix import Matrix, Vector
 from exactrls.reading import Cells, gather, gather_scalar, read
 
 _CLAIMS = {
@@ -160,7 +160,7 @@ def _items(answer: object, field: FieldLike) -> tuple[list[list[_Term]], bool]:
         answer = re.sub(r"^\s*A[-^{}()+1⁻¹⁺†]+\s*=\s*", "", answer)
     elif isinstance(answer, list | tuple) and all(getattr(v, "shape", ()) for v in answer):
         return [[_Term(gather(v, "your vector", field))] for v in answer], True
-    elif not hasattr(answer, "_cells") and hasattr(answer, "to_sympy"):  # The Q of `qr`.
+    elif not isinstance(answer, Matrix | Vector) and hasattr(answer, "to_sympy"):  # The Q of `qr`.
         answer = answer.to_sympy()
     return [[_Term(gather(answer, "your answer", field))]], False
 

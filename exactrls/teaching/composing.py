@@ -23,7 +23,7 @@ Rows = list[list[int]]
 
 _ORTHOGONAL = ("projection", "gram-schmidt", "least-squares")
 _ENTRY, _SQUARE, _DENOMINATOR = 9, 30, 100  # The largest entry, v·v, and denominator in A⁺.
-_EFFORT = 40_000  # Entries that are drawn before the best so far will do.
+_DRAWS, _EFFORT = 2500, 60_000  # After so many draws, or products, the best so far will do.
 
 
 class Draft(NamedTuple):
@@ -52,7 +52,7 @@ def compose(topic: str, n: int, m: int, rank: int | None, seed: int) -> tuple[Dr
     if topic in ("projection", "least-squares") and rank == n:
         raise InputError(f"{topic} needs more rows than the rank, or b is in the column space")
     drafts = []
-    for _ in range(max(_EFFORT // (n * m * rank), 3)):
+    for _ in range(min(max(_EFFORT // (n * m * rank), 3), _DRAWS)):
         drafts.append(_draft(topic, n, m, rank, choice))
         if not (drafts[-1].flaws or drafts[-1].excess):
             break
@@ -81,7 +81,8 @@ def _draft(topic: str, n: int, m: int, r: int, choice: Choice) -> Draft:
         squares = [_dot(v, v) for v in basis[:r]]
         # The product of the squares is det(AᵀA), which the normal equations divide by.
         sizes = squares if topic == "gram-schmidt" or r > 2 else [math.prod(squares)]
-        excess = max(max(*sizes, *(_dot(a, a) for a in _transposed(A))) - _SQUARE, 0)
+        sizes = sizes + [_dot(a, a) for j, a in enumerate(_transposed(A)) if j in pivots]
+        excess = max(max(sizes) - _SQUARE, 0)
         flaws = squares.count(1)
     else:
         is_crowded = r > 3 or (topic == "pinv" and n <= r + 1)

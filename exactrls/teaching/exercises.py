@@ -20,12 +20,14 @@ from exactrls.matrix import Matrix, Vector, unwrap, wrap
 from exactrls.pickling import ByFields
 from exactrls.reading.cells import count_option
 from exactrls.solvers.inverses import pinv
+from exactrls.solvers.orthogonal import gram_schmidt
 from exactrls.teaching.composing import Choice, chooser, compose
 from exactrls.teaching.explanation import explain
 from exactrls.teaching.forms import Handout
 from exactrls.teaching.marking import Mark, mark
 from exactrls.teaching.outline import GAP, Equation, Part, Sentence
 from exactrls.teaching.topics import TOPICS, checked_topic
+from exactrls.teaching.worked import worked
 
 _TIDY, _SMALL = 100, 4  # Up to 4×4, the answer's common denominator is at most 100.
 _GENERAL_TASK = (
@@ -49,8 +51,6 @@ class Exercise(Handout, ByFields):
         """The worked solution, in four forms. With no topic, it is an `Explanation`."""
         if self.topic is None:
             return explain(self.matrix, self.rhs)
-        from exactrls.teaching.worked import worked
-
         return worked(self.topic, self.matrix, self.rhs)
 
     @cached_property
@@ -112,9 +112,7 @@ def _key(topic: str, matrix: Matrix, rhs: Vector | None) -> Any:
     if topic == "column-space":
         return wrap(A.take(None, A.echelon()[0]))
     if topic == "gram-schmidt":
-        import exactrls
-
-        return exactrls.gram_schmidt(matrix)
+        return gram_schmidt(matrix)
     return pinv(matrix)
 
 

@@ -16,6 +16,7 @@ from exactrls.kernels import Block
 @dataclass(frozen=True)
 class Heading:
     text: str
+    minor: bool = False
 
 
 @dataclass(frozen=True)

@@ -30,6 +30,7 @@ from exactrls.writing.tables import html_fragment
 
 _STYLE = """<style>
 .exactrls { font: 17px/1.45 Georgia, "DejaVu Serif", serif; max-width: 54em; }
+.exactrls h3 { font-size: 1em; margin: 1em 0 .3em; }
 .exactrls h2 { font-size: 1.15em; margin: 1.4em 0 .4em; border-bottom: 1px solid #8886; }
 .exactrls sub, .exactrls sup { line-height: 0; }
 .exactrls p { margin: .5em 0; }
@@ -61,7 +62,8 @@ def fragment(parts: Iterable[Part], title: str) -> str:
     blocks = [f"<h1>{escape(title)}</h1>"]
     for part in parts:
         if isinstance(part, Heading):
-            blocks.append(f"<h2>{escape(part.text)}</h2>")
+            tag = "h3" if part.minor else "h2"
+            blocks.append(f"<{tag}>{escape(part.text)}</{tag}>")
         elif isinstance(part, Equation):
             kind = "label word" if len(part.label) > 2 else "label"
             label = f'<span class="{kind}">{part.label}</span>' if part.label else ""

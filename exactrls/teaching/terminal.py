@@ -35,7 +35,7 @@ def render(parts: Iterable[Part]) -> str:
     for part in parts:
         if isinstance(part, Heading):
             heading = textwrap.wrap(printable(part.text), WIDTH)
-            lines += ["", *heading, "-" * max(map(_width, heading), default=0)]
+            lines += ["", *heading, "-."[part.minor] * max(map(_width, heading), default=0)]
         elif isinstance(part, Equation):
             lines += _equation(part)
         else:

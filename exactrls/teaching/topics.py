@@ -15,7 +15,7 @@ class Topic(NamedTuple):
 
 TOPICS = {
     "solve": Topic("A linear system", "Solve $Ax = b$.", (3, 3), True),
-    "rref": Topic("Row reduction", "Find the reduced row echelon form of $A$.", (3, 4)),
+    "rref": Topic("Row reduction", "Find the reduced row echelon form $R$ of $A$.", (3, 4)),
     "inverse": Topic("The inverse", "Find the inverse of $A$, or show that it has none.", (3, 3)),
     "nullspace": Topic("The null space", "Find a basis of the null space of $A$.", (3, 4)),
     "column-space": Topic("The column space", "Find a basis of the column space of $A$.", (3, 4)),

@@ -107,7 +107,7 @@ def latex(parts: Iterable[Part], title: str, standalone: bool) -> str:
     blocks = [rf"\section*{{{escape_latex(title)}}}"]
     for part in parts:
         if isinstance(part, Heading):
-            blocks.append(rf"\subsection*{{{escape_latex(part.text)}}}")
+            blocks.append(rf"\{'sub' * part.minor}subsection*{{{escape_latex(part.text)}}}")
         elif isinstance(part, Equation):
             width = "6.5em" if len(part.label) > 2 else "1.5em"
             label = rf"\makebox[{width}][l]{{{part.label}}}" if part.label else ""
@@ -126,7 +126,7 @@ def markdown(parts: Iterable[Part], title: str) -> str:
     blocks = [f"# {title}"]
     for part in parts:
         if isinstance(part, Heading):
-            blocks.append(f"## {escape_markdown(part.text)}")
+            blocks.append(f"##{'#' * part.minor} {escape_markdown(part.text)}")
         elif isinstance(part, Equation):
             label = rf"\text{{{part.label}}} \quad " if part.label else ""
             # Markdown would read a star as emphasis before the mathematics is seen.

@@ -3,17 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import dropwhile
 
+from exactrls.certificates.ranks import proved_nullspace
 from exactrls.errors import InputError
 from exactrls.limits import MAX_WORKSHEET_COUNT
+from exactrls.matrix import unwrap
 from exactrls.pickling import ByFields
 from exactrls.reading.cells import count_option
 from exactrls.teaching.composing import chooser
 from exactrls.teaching.exercises import Exercise, checked_seed, exercise
 from exactrls.teaching.forms import Handout
-from exactrls.teaching.outline import Heading, Part
+from exactrls.teaching.methods.wording import indexed, named_columns
+from exactrls.teaching.outline import Equation, Heading, Part, Piece, Sentence
 from exactrls.teaching.topics import TOPICS, checked_topic
+
+# What the worked steps call each answer.
+_BASES = {"nullspace": "v", "column-space": "c", "gram-schmidt": "u"}
+_NAMES = {
+    "solve": "x",
+    "rref": "R",
+    "inverse": "A⁻¹",
+    "projection": "p",
+    "least-squares": "x̂",
+    "pinv": "A⁺",
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,10 +77,35 @@ class _Key(Handout):
         return f"{self.sheet._title}: answers"
 
     def _parts(self) -> Iterator[Part]:
-        for number, problem in enumerate(self.sheet.exercises, 1):
+        problems = list(enumerate(self.sheet.exercises, 1))
+        yield Heading("In short")
+        if any(problem.topic in _BASES for _, problem in problems):
+            yield Sentence("Each basis is one of many that are right.")
+        for number, problem in problems:
+            label = f"{number}.".ljust(len(f"{len(problems)}."))
+            yield Equation(_short_answer(problem), label)
+        for number, problem in problems:
             yield _heading(number, problem)
             yield from problem._parts()
-            yield from problem.explanation._parts()
+            # The steps open with a section that states the problem, as the sheet has just done.
+            steps = list(problem.explanation._parts())[1:]
+            for part in dropwhile(lambda part: not isinstance(part, Heading), steps):
+                yield replace(part, minor=True) if isinstance(part, Heading) else part
+
+
+def _short_answer(problem: Exercise) -> tuple[Piece, ...]:
+    if isinstance(problem.answer, str):
+        return (problem.answer,)
+    topic, answer = problem.topic or "pinv", unwrap(problem.answer)
+    if topic in _BASES:
+        return named_columns(answer, _BASES[topic]).pieces
+    pieces: tuple[Piece, ...] = (f"{_NAMES[topic]} =", answer)
+    if topic == "solve":
+        free = proved_nullspace(unwrap(problem.matrix))
+        for j in range(free.shape[1]):
+            name = indexed("t", j) if free.shape[1] > 1 else "t"
+            pieces += (f"+ {name}", free.take(None, [j]))
+    return pieces
 
 
 def _heading(number: int, problem: Exercise) -> Heading:
