@@ -105,6 +105,7 @@ def _sentence(sentence: Sentence, escape: Callable[[str], str]) -> str:
 
 def latex(parts: Iterable[Part], title: str, standalone: bool) -> str:
     blocks = [rf"\section*{{{escape_latex(title)}}}"]
+    follows_sentence = False
     for part in parts:
         if isinstance(part, Heading):
             blocks.append(rf"\{'sub' * part.minor}subsection*{{{escape_latex(part.text)}}}")
@@ -118,6 +119,9 @@ def latex(parts: Iterable[Part], title: str, standalone: bool) -> str:
             blocks.append(rf"{{\raggedright\lineskip=0.6em\hspace*{{1em}}{label}{pieces}\par}}")
         else:
             blocks.append(_sentence(part, escape_latex))
+        if isinstance(part, Equation) and follows_sentence:  # They stay on one page.
+            blocks[-1] = "\\nopagebreak" + blocks[-1]
+        follows_sentence = isinstance(part, Sentence)
     body = _PIECE + "\n\n".join(blocks) + "\n"
     return f"{_PREAMBLE}{body}\\end{{document}}\n" if standalone else body
 

@@ -16,7 +16,7 @@ from exactrls.teaching.composing import chooser
 from exactrls.teaching.exercises import Exercise, checked_seed, exercise
 from exactrls.teaching.forms import Handout
 from exactrls.teaching.methods.wording import indexed, named_columns
-from exactrls.teaching.outline import Equation, Heading, Part, Piece, Sentence
+from exactrls.teaching.outline import GAP, Equation, Heading, Part, Piece, Sentence
 from exactrls.teaching.topics import TOPICS, checked_topic
 
 # What the worked steps call each answer.
@@ -82,8 +82,7 @@ class _Key(Handout):
         if any(problem.topic in _BASES for _, problem in problems):
             yield Sentence("Each basis is one of many that are right.")
         for number, problem in problems:
-            label = f"{number}.".ljust(len(f"{len(problems)}."))
-            yield Equation(_short_answer(problem), label)
+            yield Equation((f"({number}){GAP}", *_short_answer(problem)))
         for number, problem in problems:
             yield _heading(number, problem)
             yield from problem._parts()
