@@ -54,7 +54,8 @@ _STYLE = """<style>
 .exactrls .arrow::after { content: ""; position: absolute; right: -2px; bottom: -4.5px;
   border: 4px solid transparent; border-left: 9px solid; border-right: 0; }
 .exactrls .hat { position: relative; }
-.exactrls .hat::after { content: "ˆ"; position: absolute; left: .12em; top: -.12em; }
+.exactrls .hat::after { content: "ˆ"; position: absolute; left: 0; right: 0;
+  top: -.05em; text-align: center; }
 </style>"""
 
 
@@ -208,6 +209,7 @@ def _stacked(top: str, bottom: str) -> str:
 
 def _inline(text: str) -> str:
     text = re.sub(r"(?<=[^(e])([-+])", r" \1 ", escape(text)).replace("-", "−")
+    text = re.sub(r"\b[A-Za-z]\b", lambda match: f"<i>{match[0].replace('I', 'i')}</i>", text)
     text = re.sub(r"(?:\*\*|\^)([0-9]+|\([0-9/]+\))", r"<sup>\1</sup>", text)
     text = re.sub(r"\bsqrt\(([^()]*)\)", r'√<span class="root">\1</span>', text)
-    return re.sub(r"\bI\b", "<i>i</i>", text).replace("*", "\u2009")
+    return text.replace("*", "\u2009")

@@ -82,7 +82,7 @@ def _tableau(tableau: Tableau) -> str:
     if not tableau.operations:
         return matrix
     operations = r" \\ ".join(map(_piece, tableau.operations))
-    return rf"\;\xrightarrow{{\substack{{{operations}}}}}\;{matrix}"
+    return rf"\xrightarrow{{\begin{{array}}{{l}}{operations}\end{{array}}}}{matrix}"
 
 
 def _boxes(pieces: Iterable[Piece]) -> list[str]:
@@ -92,8 +92,8 @@ def _boxes(pieces: Iterable[Piece]) -> list[str]:
     for piece in pieces:
         if follows_sign and isinstance(piece, Block | Tableau):
             boxes[-1] += " " + _piece(piece)
-        else:
-            boxes.append(_piece(piece))
+        else:  # Braces give a sign at the start its usual spacing, but a minus needs none.
+            boxes.append("{}" * isinstance(piece, str | Tableau) + _piece(piece))
         follows_sign = isinstance(piece, str | Line)
     return boxes
 
@@ -112,11 +112,10 @@ def latex(parts: Iterable[Part], title: str, standalone: bool) -> str:
         elif isinstance(part, Equation):
             width = "6.5em" if len(part.label) > 2 else "1.5em"
             label = rf"\makebox[{width}][l]{{{part.label}}}" if part.label else ""
-            # Braces give a sign at either end its usual spacing.
-            pieces = "%\n\\allowbreak".join(
-                rf"\piece{{{{}}{box}{{}}}}" for box in _boxes(part.pieces)
-            )
-            blocks.append(rf"{{\raggedright\lineskip=0.6em\hspace*{{1em}}{label}{pieces}\par}}")
+            pieces = "%\n\\allowbreak".join(rf"\piece{{{box}{{}}}}" for box in _boxes(part.pieces))
+            style = r"\raggedright\lineskip=0.7em\hangindent=1em\hspace*{1em}"
+            has_matrix = any(isinstance(piece, Block | Tableau) for piece in part.pieces)
+            blocks.append(rf"{{{style}{label}{pieces}\par}}" + r"\smallskip" * has_matrix)
         else:
             blocks.append(_sentence(part, escape_latex))
         if isinstance(part, Equation) and follows_sentence:  # They stay on one page.

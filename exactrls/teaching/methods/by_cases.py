@@ -14,13 +14,13 @@ from exactrls.kernels import Block, hstack
 from exactrls.matrix import unwrap
 from exactrls.solvers.splitting.branches import Splitter
 from exactrls.solvers.splitting.case import Case, outcome
-from exactrls.solvers.splitting.factors import as_sympy, blocks, put
+from exactrls.solvers.splitting.factors import as_sympy, blocks, put, scalar
 from exactrls.solvers.splitting.wording import label
 from exactrls.teaching.methods.elimination import solutions
 from exactrls.teaching.methods.reduction import Reduction
 from exactrls.teaching.methods.sheet import Sheet, chain
-from exactrls.teaching.methods.wording import say, show
-from exactrls.teaching.outline import Heading, Part, Sentence
+from exactrls.teaching.methods.wording import factor, number, say, show
+from exactrls.teaching.outline import MOST_ROWS, Heading, Line, Part, Sentence
 
 
 def by_cases(sheet: Sheet) -> Iterator[Part]:
@@ -40,6 +40,7 @@ def by_cases(sheet: Sheet) -> Iterator[Part]:
     yield from chain(work, marked=False)
     if found[1:]:
         yield say("What comes next depends on which entries are zero.")
+        yield from _factored(work.matrix)
     for k, case in enumerate(found, 1):
         yield Heading(f"Case {k}: {_where(case)}")
         if case.pinv is not None:
@@ -53,6 +54,25 @@ def by_cases(sheet: Sheet) -> Iterator[Part]:
         said = [] if case.rank is None else [f"rank {case.rank}"]
         where = "Always" if label(case) == "always" else f"If {_where(case)}"
         yield Sentence(f"{where}: {', '.join(filter(None, [*said, outcome(case)]))}.")
+
+
+def _factored(matrix: Block) -> Iterator[Part]:
+    """The first nonzero entry of each row as a product, where that shows its zeros."""
+    field, said = matrix.field, []
+    for row in matrix.rows()[:MOST_ROWS]:
+        entry = next((a for a in row if a != field.zero), field.one)
+        if (
+            entry in said
+            or factor(field, entry).brackets != "always"
+            or "(" in field.to_text(entry)
+        ):
+            continue
+        said.append(entry)
+        parts = sympy.factor(field.to_sympy(entry)).as_ordered_factors()
+        if sum(not part.is_number for part in parts) > 1 and not field.conditions([entry]):
+            sign = "−" * (parts[0] == -1)
+            factors = [factor(a.field, a[0, 0]) for a in map(scalar, parts[len(sign) :])]
+            yield show(number(field, entry), "=", Line((sign, *factors)))
 
 
 def _where(case: Case) -> str:

@@ -94,9 +94,10 @@ def solutions(sheet: Sheet, work: Reduction, x: str = "x") -> Iterator[Part]:
         yield show(f"{x} =", particular, "+", N, "T")
         return
     names = listing([f"${indexed('x', j)}$" for j in free])
+    unknowns = ", ".join("…" if j is None else indexed("x", j) for j in shown_indices(work.bar, 4))
     has, are = ("its column has", "is") if len(free) == 1 else ("their columns have", "are")
     yield say(
-        f"Of the entries of ${x}$, {names} {are} free: {has} no pivot."
+        f"Write ${x} = ({unknowns})$. Then {names} {are} free: {has} no pivot."
         + " The rows say" * bool(work.pivots)
     )
     for r in shown_indices(len(work.pivots), MOST_ROWS):

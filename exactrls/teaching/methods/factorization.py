@@ -36,7 +36,7 @@ def pinv(sheet: Sheet) -> Iterator[Part]:
     if work.pivots:
         yield say(
             "The columns of $B$ are independent, and so are the rows of $C$. Therefore "
-            f"$A⁺ = C⁺B⁺$, and each factor has a formula. {sheet.adjoint_defined()}"
+            f"$A⁺ = C⁺B⁺$, and each factor has a formula. {sheet.adjoint_defined('B')}"
         )
         yield Heading("The left factor")
         yield show(f"B{star}B =", Tableau(B.H), Tableau(B), "=", Tableau(B.H @ B))

@@ -76,7 +76,10 @@ def qr(sheet: Sheet) -> Iterator[Part]:
         pieces += [gap + name, *([] if k is None else [number(lengths.field, lengths[k, 0])])]
     yield show(*pieces)
     yield show("Q =", with_roots(U.T, squares, -1).T)
-    yield say("$R$ holds the dot products of the columns of $Q$ with those of $A$.")
+    yield say(
+        "$R$ holds the dot products of the columns of $Q$ with those of $A$. "
+        + sheet.adjoint_defined("Q")
+    )
     yield show(f"R = Q{sheet.star}A =", with_roots(T, squares, 1))
 
 
@@ -166,7 +169,8 @@ def _least_squares(sheet: Sheet, U: Block, T: Block, y: Block) -> Iterator[Part]
     yield Heading("The projection")
     yield say(
         f"With these vectors as the columns of $U$, the steps above say $A = UT$. The projection "
-        f"of ${b}$ onto their span is $Uw$, where $w$ holds the weight of each vector."
+        f"of ${b}$ onto their span is $Uw$, where $w$ holds the weight of each vector. "
+        + sheet.adjoint_defined("U")
     )
     yield show("A = UT =", Tableau(U), Tableau(T))
     if y.shape[1] == 1 and r <= MOST_COLUMNS:

@@ -11,8 +11,8 @@ from exactrls.errors import NoPseudoinverseError
 from exactrls.kernels import Block
 from exactrls.limits import check_shape
 from exactrls.matrix import unwrap
-from exactrls.solvers.inverses import pinv_of
 from exactrls.solvers.least_squares import solved
+from exactrls.solvers.orthogonal import projection_of
 from exactrls.teaching.methods.elimination import reducing, solutions
 from exactrls.teaching.methods.reduction import Reduction
 from exactrls.teaching.methods.sheet import Reducing, Sheet, null_vectors, right_side
@@ -101,8 +101,9 @@ def no_pseudoinverse(sheet: Sheet) -> Part:
     A, At = sheet.A, f"A{sheet.star}"
     first, second, third = map(proved_rank, (A, A.H @ A, A @ A.H))
     return say(
-        f"There is no pseudoinverse. In this field a nonzero vector can be orthogonal to itself, "
-        f"and one exists only if $A$, ${At}A$ and $A{At}$ have the same rank. Their ranks are "
+        "There is no pseudoinverse. In this field a nonzero vector can be orthogonal to itself. "
+        f"{sheet.adjoint_defined()} "
+        f"A pseudoinverse needs $A$, ${At}A$ and $A{At}$ to have the same rank. Their ranks are "
         f"{first}, {second} and {third}."
     )
 
@@ -116,6 +117,7 @@ def projection(sheet: Sheet) -> Iterator[Part]:
     ranks = proved_rank(A), proved_rank(A.H @ A)
     if ranks[0] != ranks[1]:
         yield Heading("There is no projection")
+        yield say(sheet.adjoint_defined())
         yield show(f"A{sheet.star}A =", A.H @ A)
         yield say(
             f"$A$ has rank {ranks[0]}, but $A{sheet.star}A$ has rank {ranks[1]}. So a nonzero "
@@ -123,8 +125,7 @@ def projection(sheet: Sheet) -> Iterator[Part]:
             "vector splits in just one way into a part in the space and a part orthogonal to it."
         )
         return
-    P = A.take(None, A.pivots.columns)
-    P = P @ unwrap(pinv_of(P)) if y is None else P @ (unwrap(pinv_of(P)) @ y)
+    P = unwrap(projection_of(A, A.identity(A.shape[0]) if y is None else y))
     yield from _projector(sheet, P) if y is None else _projected(sheet, y, P)
 
 
@@ -153,7 +154,7 @@ def _projector(sheet: Sheet, checked: Block) -> Iterator[Part]:
     Bt, gram = name + sheet.star, B.H @ B
     yield Heading("The normal equations")
     yield say(
-        f"{sheet.adjoint_defined().replace('$A', '$' + name)} A vector $v$ projects to ${name}x̂$, "
+        f"{sheet.adjoint_defined(name)} A vector $v$ projects to ${name}x̂$, "
         f"where ${Bt}{name}x̂ = {Bt}v$. So $P = {name}({Bt}{name})⁻¹{Bt}$."
     )
     yield show(f"{Bt}{name} =", Tableau(B.H), Tableau(B), "=", Tableau(gram))

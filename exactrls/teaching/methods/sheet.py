@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 from exactrls import display
 from exactrls.certificates.conditions import require
-from exactrls.certificates.products import is_product
-from exactrls.certificates.ranks import proved_rank
 from exactrls.certificates.validity import defined, keeping_rank, ordered
 from exactrls.kernels import Block, hstack
 from exactrls.kernels.block import complement
+from exactrls.matrix import unwrap
+from exactrls.solvers.elimination import rref_of
 from exactrls.teaching.methods.reduction import Operation, Reduction, Stage, Swap
 from exactrls.teaching.methods.wording import combination, indexed, say, show
 from exactrls.teaching.outline import (
@@ -59,8 +59,8 @@ class Sheet:
         if n > MOST_ROWS or m > MOST_COLUMNS:
             yield Sentence(f"Shortened: A is {n}×{m}, so dots stand for some rows and columns.")
 
-    def adjoint_defined(self) -> str:
-        return f"$A{self.star}$ is the {'conjugate ' * self.is_complex}transpose of $A$."
+    def adjoint_defined(self, name: str = "A") -> str:
+        return f"${name}{self.star}$ is the {'conjugate ' * self.is_complex}transpose of ${name}$."
 
     def assume(self, factors: Iterable[Expr]) -> None:
         self.assumed += [f for f in dict.fromkeys(factors) if f not in self.assumed]
@@ -106,19 +106,15 @@ def is_too_long(block: Block) -> bool:
 
 
 def _at_once(start: Block, bar: int) -> tuple[list[int], Block]:
-    pivots, rows = start.echelon()
-    require(len(pivots) == proved_rank(start), "the number of pivots")
-    require(is_product(start.take(None, pivots), rows, start), "the reduced echelon form")
-    return [j for j in pivots if j < bar], rows.spread(range(len(pivots)), start.shape[0])
+    checked = rref_of(start)
+    return [j for j in checked.pivots if j < bar], unwrap(checked)
 
 
 def _check(work: Reduction, is_reduced: bool) -> None:
-    """Compare with the proved rank, and with the form that the kernel reaches by itself."""
-    start, left = work.start, range(work.bar)
-    require(len(work.pivots) == proved_rank(start.take(None, left)), "the number of pivots")
-    pivots, rows = _at_once(start, start.shape[1])
+    """Compare with the checked form, which a kernel reaches by itself."""
+    pivots, rows = _at_once(work.start, work.bar)
     same = work.matrix if is_reduced else _at_once(work.matrix, work.bar)[1]
-    require(same == rows and work.pivots == [j for j in pivots if j in left], "the row reduction")
+    require(same == rows and work.pivots == pivots, "the row reduction")
 
 
 def chain(work: Reduction, *, marked: bool = True) -> Iterator[Part]:
