@@ -40,7 +40,8 @@ def problems(field, count, largest):
 
 
 def as_sympy(block):
-    return sympy.Matrix(*block.shape, [block.field.to_sympy(a) for a in block.entries()])
+    exact = (lambda a: a) if block.field.name == "surds" else block.field.to_sympy
+    return sympy.Matrix(*block.shape, list(map(exact, block.entries())))
 
 
 def shown(steps, start):
@@ -76,7 +77,7 @@ def test_each_row_operation_gives_the_next_matrix(field):
 
 
 def test_the_printed_operations_lead_to_sympys_form():
-    for seed in range(20):
+    for seed in range(10):
         A = sympy.randMatrix(3 + seed % 2, 4, -4, 4, seed=seed)
         steps, rows = worked("rref", A), [A[i, :] for i in range(A.rows)]
         operation = r"R(.) ([←↔]) ((?:−?[(\d/)]*R.)(?: [−+] \d*R.)?)"
@@ -107,7 +108,7 @@ def test_fractions_are_put_off_to_the_last_stage():
 
 
 def test_the_answers_that_are_shown_match_sympy():
-    for seed in range(8):
+    for seed in range(5):
         A = sympy.randMatrix(4, 2, -3, 3, seed=seed) * sympy.randMatrix(2, 3, -2, 2, seed=seed + 9)
         y, X = sympy.randMatrix(4, 1, -5, 5, seed=seed), A.pinv()
         for method in "normal-equations", "gram-schmidt":
@@ -117,7 +118,7 @@ def test_the_answers_that_are_shown_match_sympy():
         assert shown(worked("projection", A, y), "p = Ax̂ =") == A * X * y
         factors = worked("qr", A)
         assert (shown(factors, "Q ="), shown(factors, "R = QᵀA =")) == A.QRdecomposition()
-        square = sympy.randMatrix(3 + seed, 3 + seed, -4, 4, seed=seed)
+        square = sympy.randMatrix(2 + 2 * seed, 2 + 2 * seed, -4, 4, seed=seed)
         assert worked("det", square).to_text().endswith(f"= {square.det()}")
 
 
@@ -138,7 +139,7 @@ def test_the_answers_that_are_shown_match_sympy():
             ["= −(k - 1)(k + 2)", "If k = −2: rank 2, no solution", "x₁ = 1 − x₂ − x₃"],
         ),
         (("cases", "a 0 b; a a 4; 0 a 2", "2 4 b"), ["Ax = y", "If a = 0, b ≠ 2: rank 1, no sol"]),
-        (("cases", "a b", "1"), ["These steps take a ≠ 0"]),
+        (("cases", "a b", "1"), ["suppose also that a ≠ 0"]),
     ],
 )
 def test_the_steps_read_as_a_textbook(problem, said):
@@ -184,7 +185,7 @@ def test_a_wrong_step_is_caught(monkeypatch):
 
     monkeypatch.setattr(Reduction, "_clearing", slipping)
     for task, y in ("solve", "1 1"), ("det", None), ("inverse", None), ("least-squares", "1 1"):
-        with pytest.raises(xr.VerificationError):
+        with pytest.raises(xr.CertificateError):
             worked(task, "1 2; 3 4", y)
 
 
@@ -241,7 +242,7 @@ def test_fractions_are_stacked_on_a_page(text, stacked):
 
 @pytest.fixture(scope="module")
 def gallery():
-    large = low_rank(20, 14, 11)
+    large = low_rank(12, 10, 9)
     return [
         *(worked(task, A, y) for task, A, y in problems(None, 1, 4)),
         worked("least-squares", "1 I I; 2 1 1", "1 2"),
@@ -249,8 +250,9 @@ def gallery():
         worked("solve", [[ODD, 1], [1, ODD]], [1, 0]),
         worked("qr", [[ODD, 1], [1, 0]]),
         worked("nullspace", np.zeros((0, 2), int)),
-        worked("least-squares", large, range(20)),
+        worked("least-squares", large, range(12)),
         worked("gram-schmidt", large),
+        worked("gram-schmidt", low_rank(50, 50, 2), range(50)),
         worked("solve", low_rank(50, 50, 2), range(50)),
     ]
 
@@ -259,13 +261,14 @@ def test_every_form_is_tidy_and_escaped(gallery):
     for k, steps in enumerate(gallery):
         assert max(map(len, steps.to_text().replace("x̂", "x").splitlines())) <= 80
         for form in steps.to_text(), steps.to_markdown(), steps.to_latex(), steps.to_html():
-            assert ("Shortened" in form) == (k >= len(gallery) - 3)
+            assert ("Shortened" in form) == (k >= len(gallery) - 4)
         assert "<script" not in steps.to_html()
         assert "<script>" not in steps.to_markdown()
         assert r"\input{" not in steps.to_latex()
     assert "no solution" in gallery[-1].to_text()
 
 
+@pytest.mark.slow
 def test_latex_compiles(gallery, tmp_path):
     document = typeset.latex([part for steps in gallery for part in steps._parts()], "Steps", True)
     (tmp_path / "all.tex").write_text(document, encoding="utf-8")

@@ -20,7 +20,7 @@ from exactrls.teaching.methods.elimination import solutions
 from exactrls.teaching.methods.reduction import Reduction
 from exactrls.teaching.methods.sheet import Sheet, chain
 from exactrls.teaching.methods.wording import factor, number, say, show
-from exactrls.teaching.outline import MOST_ROWS, Heading, Line, Part, Sentence
+from exactrls.teaching.outline import MOST_ROWS, Heading, Line, Part, Piece, Sentence
 
 
 def by_cases(sheet: Sheet) -> Iterator[Part]:
@@ -88,23 +88,30 @@ def _case(sheet: Sheet, common: Reduction, case: Case) -> Iterator[Part]:
         (start,) = blocks(put(as_sympy(start), case.where))
         yield Sentence(f"Put in the {'values' if len(case.where) > 1 else 'value'}, and go on.")
     work = Reduction(start, common.bar, is_known)
-    yield from sheet.carried_out(work)
+    reduction = list(sheet.carried_out(work))
     require(len(work.pivots) == case.rank, "the rank of a case")
+    if work.assumed:
+        needed = ", ".join(f"{expression_text(f)} ≠ 0" for f in work.assumed)
+        yield Sentence(f"For the moment, suppose also that {needed}.")
+    yield from reduction
     if sheet.y is None:
         yield say(f"The rank is {case.rank}. For the null space, solve $Ax = 0$.")
     else:
         require((work.contradiction() is None) == case.is_consistent, "the solutions of a case")
     yield from solutions(sheet, work)
-    if not work.assumed:
-        return
-    needed = ", ".join(f"{expression_text(f)} ≠ 0" for f in work.assumed)
-    yield Sentence(f"These steps take {needed}. What follows is checked for all of the case.")
+    if work.assumed:
+        yield from _throughout(sheet, case)
+
+
+def _throughout(sheet: Sheet, case: Case) -> Iterator[Part]:
+    """The checked answer, which needs nothing but the conditions of the case."""
     assert case.nullspace is not None
+    if case.is_consistent is False:
+        yield Sentence("An exact check shows that there is none in the rest of this case either.")
+        return
     N = unwrap(case.nullspace)
-    free = [N, sheet.t] if N.shape[1] else []
-    if case.x is None:
-        yield show("x =", *(free or ["0"]))
-    elif case.is_consistent:
-        yield show("x =", unwrap(case.x), *(["+", *free] if free else []))
-    else:
-        yield Sentence("There is no solution.")
+    terms: list[Piece] = [] if case.x is None else ["+", unwrap(case.x)]
+    terms += ["+", N, sheet.t] if N.shape[1] else []
+    free = f", for any ${sheet.t}$ that fits" * bool(N.shape[1])
+    yield say(f"In a form that is checked for the whole of this case{free}:")
+    yield show("x =", *(terms[1:] or ["0"]))

@@ -8,10 +8,13 @@ from exactrls.certificates.conditions import require
 from exactrls.certificates.products import is_product
 from exactrls.certificates.ranks import proved_rank
 from exactrls.display import shown_indices
+from exactrls.errors import NoPseudoinverseError
 from exactrls.fields import Element
 from exactrls.kernels import Block, hstack
+from exactrls.matrix import unwrap, wrap
+from exactrls.solvers import orthogonal
 from exactrls.teaching.methods.normal_equations import best_fit, least_squares_task
-from exactrls.teaching.methods.sheet import Sheet
+from exactrls.teaching.methods.sheet import Sheet, is_too_long
 from exactrls.teaching.methods.wording import (
     along,
     combination,
@@ -64,9 +67,11 @@ def qr(sheet: Sheet) -> Iterator[Part]:
     yield Heading("The factors")
     yield say("Divide each vector by its length to get the columns of $Q$.")
     if field.kind not in ("rational", "gaussian", "algebraic"):
-        yield show("‖u₁‖², … =", Listed(squares))
-        yield say("With these lengths on the diagonal of $D$, $Q = UD⁻¹$ and $R = DT$, where")
-        yield show("U =", U, GAP + "T =", T)
+        yield say(
+            "Let $U$ hold the vectors, and $T$ the weights with which they make the columns of "
+            "$A$. Let $D$ be the diagonal matrix of their lengths. Then $Q = UD⁻¹$ and $R = DT$."
+        )
+        yield show("U =", U, GAP + "T =", T, GAP + "D² =", Tableau(U.H @ U))
         return
     lengths = with_roots(U.like((r, 1), [field.one] * r), squares, 1)
     pieces: list[Piece] = []
@@ -109,6 +114,8 @@ def _orthogonalized(sheet: Sheet) -> Generator[Part, None, tuple[Block, Block] |
         + " A star is the conjugate transpose."
         * sheet.is_complex
     )
+    if is_too_long(A):
+        return (yield from _at_once(sheet))
     U, shown = A.zeros(n, 0), shown_indices(m, _MOST_VECTORS)
     squares: list[Element] = []
     columns: list[Block] = []
@@ -142,6 +149,26 @@ def _orthogonalized(sheet: Sheet) -> Generator[Part, None, tuple[Block, Block] |
     return U, T
 
 
+def _at_once(sheet: Sheet) -> Generator[Part, None, tuple[Block, Block] | None]:
+    yield Sentence("Shortened: the dot products are too many to show.")
+    try:
+        checked = orthogonal.gram_schmidt(wrap(sheet.A))
+    except NoPseudoinverseError as error:
+        yield Sentence(f"The process breaks down: {error}.")
+        return None
+    U = unwrap(checked)
+    sheet.assume(checked.conditions)
+    yield named_columns(U, "u")
+    return U, _weights(U, sheet.A)
+
+
+def _weights(U: Block, y: Block) -> Block:
+    """(U*U)⁻¹U*y, for orthogonal columns U."""
+    columns = (U.take(None, [k]) for k in range(U.shape[1]))
+    inverses = [U.field.one / (u.H @ u)[0, 0] for u in columns]
+    return (U.H @ y).weighted(U.like((len(inverses), 1), inverses))
+
+
 def _column(sheet: Sheet, j: int, U: Block, weights: list[Element], u: Block) -> Iterator[Part]:
     field, v, r = sheet.field, sheet.A.take(None, [j]), len(weights)
     given, new = indexed("v", j), indexed("u", r)
@@ -164,8 +191,7 @@ def _column(sheet: Sheet, j: int, U: Block, weights: list[Element], u: Block) ->
 
 def _least_squares(sheet: Sheet, U: Block, T: Block, y: Block) -> Iterator[Part]:
     b, star, r = sheet.b, sheet.star, U.shape[1]
-    inverses = [sheet.field.one / square for square in (U.H @ U).diagonal()]
-    weights = (U.H @ y).weighted(U.like((r, 1), inverses))
+    weights = _weights(U, y)
     yield Heading("The projection")
     yield say(
         f"With these vectors as the columns of $U$, the steps above say $A = UT$. The projection "

@@ -63,8 +63,7 @@ class Reduction:
         self._rows = start.rows()
         self._phase: Phase = "down"
         self._in_integers = self.field.kind == "rational"
-        poles = self.field.conditions(start.entries())
-        self._is_known = lambda f: f in poles or bool(is_known and is_known(f))
+        self._poles, self._is_given = self.field.conditions(start.entries()), is_known
 
     def down(self, *, careful: bool = False) -> None:
         """Reach an echelon form. If `careful`, stop sooner than divide by what may be zero."""
@@ -111,6 +110,9 @@ class Reduction:
     def rely_on(self, a: Element) -> None:
         """Note that a nonzero element is taken to stay so."""
         self.assumed += [f for f in self._doubts(a) if f not in self.assumed]
+
+    def _is_known(self, f: Expr) -> bool:
+        return f in self._poles or bool(self._is_given and self._is_given(f))
 
     def _doubts(self, a: Element) -> list[Expr]:
         return [f for f in self.field.zeros(a) if not self._is_known(f)]

@@ -51,7 +51,7 @@ class Sheet:
         A, y, (n, m) = self.A, self.y, self.A.shape
         yield Heading("The problem")
         yield say(task)
-        yield show("A =", Tableau(A), *([] if y is None else [f"{GAP}{self.b} =", Tableau(y)]))
+        yield show("A =", Tableau(A), *(() if y is None else (f"{GAP}{self.b} =", Tableau(y))))
         if self.field.symbolic and self.field.notes():
             yield Sentence(" ".join(self.field.notes()))
         elif not self.field.definite:
@@ -135,7 +135,9 @@ def chain(work: Reduction, *, marked: bool = True) -> Iterator[Part]:
             pieces = [Tableau(stages[k - 1].matrix, work.bar)]
         elif k and stages[k].phase != stages[k - 1].phase:
             yield show(*pieces)
-            yield Sentence("This is an echelon form. Now make each pivot 1, with zeros above it.")
+            yield Sentence(
+                "This is an echelon form. In the reduced one, each pivot is 1, with zeros above."
+            )
             pieces = []
         last = pivots if k == len(stages) - 1 else ()
         pieces.append(Tableau(stages[k].matrix, work.bar, _arrow(stages[k]), last))
