@@ -32,10 +32,10 @@ _STYLE = """<style>
 .exactrls { font: 17px/1.45 Georgia, "DejaVu Serif", serif; max-width: 54em; }
 .exactrls h3 { font-size: 1em; margin: 1em 0 .3em; }
 .exactrls h2 { font-size: 1.15em; margin: 1.4em 0 .4em; border-bottom: 1px solid #8886; }
-.exactrls sub, .exactrls sup { line-height: 0; }
+.exactrls sub, .exactrls sup { line-height: 0; font-size: .72em; }
 .exactrls p { margin: .5em 0; }
 .exactrls .equation { display: flex; flex-wrap: wrap; align-items: center; gap: .6em .4em;
-  margin: .35em 0 .35em 1em; overflow-x: auto; }
+  margin: .2em 0 .2em 1em; padding: .15em 0; overflow: auto hidden; }
 .exactrls .label { opacity: .7; }
 .exactrls .word { width: 6.5em; }
 .exactrls .matrix { display: inline-grid; gap: .3em 1em; margin: .3em 0; padding: .25em .6em;
@@ -55,7 +55,7 @@ _STYLE = """<style>
   border: 4px solid transparent; border-left: 9px solid; border-right: 0; }
 .exactrls .hat { position: relative; }
 .exactrls .hat::after { content: "ˆ"; position: absolute; left: 0; right: 0;
-  top: -.05em; text-align: center; }
+  top: -.2em; font-size: 1.25em; text-align: center; }
 </style>"""
 
 
