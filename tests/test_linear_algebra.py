@@ -113,11 +113,11 @@ def test_sympys_own_gram_schmidt_and_qr():
 
 
 def test_a_prime_that_hides_the_first_pivot():
-    A = np.zeros((60, 60), int)
+    A = np.zeros((180, 180), int)
     A[0, :2] = next(primes()), 1
     assert xr.rref(A).pivots == (0,)
     assert xr.column_space(A) == A[:, :1].tolist()
-    xr.rref(A).certificate.verify()
+    assert unwrap(xr.Matrix(A)).pivots.columns == [1]
 
 
 def span(columns):
@@ -422,8 +422,16 @@ def test_planted_faults_in_the_kernels(kind, entry, field):
     assert_caught(kind, "echelon", lambda found: (found[0], off(found[1])), *spoiled)
     assert_caught(kind, "solve", off, *on(square, xr.inv), *on(wide, xr.projector, on_ones))
     assert_caught(kind, "__matmul__", off, *on(square, xr.inv), *on(wide, xr.gram_schmidt))
-    lost = on(square, xr.inv, xr.rref, xr.nullspace, xr.projector)
+    lost = on(square, xr.inv, xr.projector)
     assert_caught(kind, "find_pivots", lambda p: Pivots(p.rows[:1], p.columns[:1]), *lost)
+
+    def short(found):
+        (rows, columns), reduced = found
+        return Pivots(rows[:1], columns[:1]), reduced.take([0])
+
+    assert_caught(
+        kind, "pivoted_echelon", short, *on(square, xr.rref, xr.nullspace, xr.gram_schmidt)
+    )
     assert_caught(Block, "spread", off, *on(wide, xr.nullspace))
 
 

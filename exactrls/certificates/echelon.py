@@ -20,12 +20,7 @@ class Echelon(NamedTuple):
 
 def proved_echelon(A: Block) -> Echelon:
     """The reduced row echelon form of A, or CertificateError."""
-    m, rows = A.shape[1], A.pivots.rows
-    if len(rows) == m:
-        found = Echelon(Pivots(rows, list(range(m))), A.identity(m))
-    else:
-        columns, reduced = A.take(rows).echelon()
-        found = Echelon(Pivots(rows, columns), reduced)
+    found = Echelon(*A.pivoted_echelon())
     prove_echelon(A, found)
     return found
 

@@ -179,6 +179,14 @@ class Block(ABC):
             return Pivots(list(range(len(columns))), columns)
         return Pivots(self.take(None, columns).T.echelon()[0], columns)
 
+    def pivoted_echelon(self) -> tuple[Pivots, Block]:
+        """`echelon`, with independent rows beside its columns. Only those rows are reduced."""
+        rows, m = self.pivots.rows, self.shape[1]
+        if len(rows) == m:
+            return Pivots(rows, list(range(m))), self.identity(m)
+        columns, reduced = self.take(rows).echelon()
+        return Pivots(rows, columns), reduced
+
     @property
     def rank(self) -> int:
         return len(self.pivots.columns)

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 LARGE = 3000  # Entries: comparing, eliminating, and reading an array.
 LARGE_PRODUCT = 100_000  # Multiplications in a product.
 LARGE_SOLVE = 24  # Rows and right-hand sides of a system.
+_ECHELON_TIMES = 10  # Below this many times LARGE, one rref by FLINT beats finding the rank first.
 _FEW_PLANES = 16  # With more digits than this in both factors, FLINT's own product wins.
 
 _ONE, _PRIME = fmpz(1), 2**31 - 1  # A modulus must fit a word, which may have 32 bits.
@@ -145,6 +146,8 @@ class RationalBlock(Block):
 
             return self._with(digits.taken(self.digits, rows, columns))
         (rows, columns), source = self._indices(rows, columns), self.numerators
+        if (len(rows), len(columns)) == self.shape and all(map(_counts_up, (rows, columns))):
+            return self._with(source)
         chosen = [source[i, j] for i in rows for j in columns]
         return self._with(fmpz_mat(len(rows), len(columns), chosen))
 
@@ -256,10 +259,10 @@ class RationalBlock(Block):
         return a.shape == b.shape and bool((a == b).all())
 
     def echelon(self) -> tuple[list[int], Block]:
-        m = self.shape[1]
+        n, m = self.shape
         reduced, denominator, rank = self.numerators.rref()
         columns = _leading(reduced, rank)
-        rows = fmpz_mat(rank, m, reduced.entries()[: rank * m])
+        rows = reduced if rank == n else fmpz_mat(rank, m, reduced.entries()[: rank * m])
         return columns, self._with(-rows if denominator < 0 else rows, abs(denominator))
 
     def find_pivots(self) -> Pivots:
@@ -268,7 +271,17 @@ class RationalBlock(Block):
 
             return proved_pivots(self._with(self.digits, _ONE))
         reduced, _, rank = self.numerators.rref()
-        columns = _leading(reduced, rank)
+        return self._with_rows(_leading(reduced, rank))
+
+    def pivoted_echelon(self) -> tuple[Pivots, Block]:
+        if self.size >= _ECHELON_TIMES * LARGE:
+            return super().pivoted_echelon()
+        columns, reduced = self.echelon()
+        return self._with_rows(columns), reduced
+
+    def _with_rows(self, columns: list[int]) -> Pivots:
+        """The pivots, given a basis of the columns."""
+        rank = len(columns)
         if rank == self.shape[0]:
             return Pivots(list(range(rank)), columns)
         # The rank is known, so rows that reach it modulo a prime are proved to be independent.
@@ -306,6 +319,10 @@ class RationalBlock(Block):
             numerators=numerators,
             denominator=int(self.denominator),
         )
+
+
+def _counts_up(indices: Indices) -> bool:
+    return list(indices) == list(range(len(indices)))
 
 
 def _leading(echelon: Any, rank: int) -> list[int]:

@@ -60,7 +60,6 @@ def rref_of(A: Block) -> EchelonForm:
     (n, m), ((rows, columns), top) = A.shape, proved_echelon(A)
     r = len(columns)
     R = top if r == n else vstack(top, A.zeros(n - r, m))
-    require(R.take(range(r)) == top and R.take(range(r, n)).is_zero(), "zero rows below the pivots")
     certificate = Certificate(A.field, Later(echelon_claim, A, R, rows, columns))
     return EchelonForm._proved(R, r, certificate)._with_pivots(columns)
 
