@@ -311,6 +311,8 @@ def test_the_commands(tmp_path):
     for text, rhs in ("no solution\n", "1 3"), ("x\n1\n0\n", "1 2"), ("(1,0) + t(2,-1)", "1 2"):
         (tmp_path / "answer.txt").write_text(text)
         assert run("mark", "solve", LINE, rhs, "--answer", tmp_path / "answer.txt").exit_code == 0
+    for topic, answer in ("solve", "-1 2"), ("rref", "1 0 | -1; 0 1 | 2"):
+        assert run_json("mark", topic, "1 2 | 3; 4 5 | 6", "--answer", answer)["correct"]
     assert run("mark", "solve", LINE, "1 2", "--answer", "absent.csv").exit_code == 2
 
     sheet, key = tmp_path / "sheet.tex", tmp_path / "key.html"

@@ -9,14 +9,14 @@ from typer import Argument, Exit, Option
 
 import exactrls
 from exactrls.cli import options, results
-from exactrls.cli.arguments import is_file_name, matrices
+from exactrls.cli.arguments import is_file_name, system
 from exactrls.cli.exercise import TOPIC_HELP
 from exactrls.cli.options import Form
 from exactrls.cli.running import note
 from exactrls.errors import InputError, printable
 from exactrls.fields.lookup import has_letters
 from exactrls.reading.sources import Dialect, Source, located
-from exactrls.teaching.topics import checked_topic
+from exactrls.teaching.topics import TOPICS, checked_topic
 
 
 def mark(
@@ -42,7 +42,7 @@ def mark(
     topic = checked_topic(topic)
     if answer == "-" and "-" in (matrix, rhs):
         raise InputError("only one argument can be standard input")
-    A, *y = matrices({"MATRIX": matrix} | ({} if rhs is None else {"RHS": rhs}), dialect, field)
+    A, *y = system(matrix, rhs, dialect, field, TOPICS[topic].has_rhs)
     given = _answer(answer, dialect, field)
     result = exactrls.mark(topic, A, *y, answer=given, field=field, floats=floats)
     results.emit(

@@ -108,6 +108,8 @@ def _draft(topic: str, n: int, m: int, r: int, choice: Choice) -> Draft:
     excess += max(max(map(abs, entries)) - _ENTRY, 0)
     flaws += _repeats(A) + _repeats(_transposed(A)) + (entries.count(0) > n * m // 3)
     flaws += n > 1 and not any(A[i][j] for i in range(n) for j in range(min(i, m)))
+    if topic == "solve" and m > 2:  # Such an equation gives an unknown away.
+        flaws += sum(row.count(0) == m - 1 for row in A)
     if r > 1 and topic not in _ORTHOGONAL:
         flaws += _repeats([_primitive(row) for row in A])
     if topic == "pinv" and not flaws:
