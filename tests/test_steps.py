@@ -13,7 +13,7 @@ import exactrls as xr
 from exactrls.kernels import Block
 from exactrls.teaching import page, terminal, typeset
 from exactrls.teaching.methods.reduction import Reduction, Swap
-from exactrls.teaching.outline import Equation, Listed, Tableau
+from exactrls.teaching.outline import Equation, Listed, Tableau, symbolic_factor
 from exactrls.teaching.worked import worked
 from tests.helpers import low_rank
 from tests.test_teaching import ODD, program
@@ -276,3 +276,15 @@ def test_latex_compiles(gallery, tmp_path):
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, errors="replace")
     assert result.returncode == 0, result.stdout[-2000:]
     assert "Overfull \\hbox" not in result.stdout
+
+
+def test_a_common_factor_with_symbols_multiplies_back():
+    steps = worked("pinv", "cos(t) I*t; cos(t) sin(t)", field="symbolic")
+    pieces = [piece for part in steps._parts() for piece in getattr(part, "pieces", ())]
+    factored = [
+        (b, found) for b in pieces if isinstance(b, Block) and (found := symbolic_factor(b))
+    ]
+    assert factored
+    for block, (factor, rows) in factored:
+        field = block.field
+        assert [[field(factor) * field(a) for a in row] for row in rows] == block.rows()

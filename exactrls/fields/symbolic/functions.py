@@ -158,7 +158,7 @@ class FunctionField(Field):
         """Each term's rational coefficient, named constant and powers of the variables."""
         if self.ring.degree == 1:
             return [(c, sympy.S.One, powers[1:]) for powers, c in p.terms()]
-        grouped = self.ring.terms(p).items()
+        grouped = self.ring.terms(self.ring.reduce_constants(p)).items()
         return [(c, name, powers) for powers, a in grouped for c, name in self.constants.terms(a)]
 
     @cached_property
