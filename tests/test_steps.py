@@ -257,6 +257,7 @@ def gallery():
     ]
 
 
+@pytest.mark.slow
 def test_every_form_is_tidy_and_escaped(gallery):
     for k, steps in enumerate(gallery):
         assert max(map(len, steps.to_text().replace("x̂", "x").splitlines())) <= 80
