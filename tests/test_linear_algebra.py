@@ -473,3 +473,9 @@ def test_false_orthogonal_bases_are_refused(columns, V, field):
     assert orthogonal.orthogonalized(A).vectors == A.identity(3).take(None, [0, 1])
     with pytest.raises(xr.CertificateError):
         orthogonality.proved_orthogonal(A, columns, V, [A.field.one] * len(columns))
+
+
+def test_the_factors_of_qr_are_read_as_matrices():
+    Q, U = xr.qr("1 2; 1 0")
+    assert xr.Matrix(Q).to_sympy() == sympy.Matrix([[1, 1], [1, -1]]) / sympy.sqrt(2)
+    assert xr.rank(U) == 2

@@ -50,7 +50,7 @@ def printed(main):
 @pytest.mark.parametrize("method", ["rank-greville", "orthonormal", "greville"])
 def test_steps_have_readable_stand_ins(printed, encoding, method):
     text = printed(encoding, "lstsq", "1 2; 2 4", "1 3", "--steps", "--method", method)
-    assert "  A^+ = [1/25  2/25]\n        [2/25  4/25]" in text
+    assert "  A^+ = (1/25) [1  2]\n               [2  4]" in text
     assert ("Γ" if encoding == "cp437" else "Gamma") in text
     assert "\\u" not in text
     assert "U+" not in text

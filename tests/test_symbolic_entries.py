@@ -189,3 +189,8 @@ def test_the_functions_are_evaluated_on_the_branches_of_sympy():
                 point = Point(0)
                 point._known[t] = point(x)
                 assert complex(point(leaf).mid()) == pytest.approx(complex(leaf.subs(t, x).evalf()))
+
+
+def test_an_imaginary_exponential_beside_a_cosine():
+    rows = "exp(I*t) cos(t); 1 cos(t)*exp(-I*t)"
+    assert xr.rank(rows, field="symbolic") == 1

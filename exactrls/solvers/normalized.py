@@ -18,6 +18,8 @@ from exactrls.kernels import Block, hstack
 from exactrls.matrix import Matrix, Vector, unwrap, wrap
 from exactrls.notation.numbers import to_float
 from exactrls.pickling import ByFields
+from exactrls.reading.cells import Cells
+from exactrls.reading.containers import gather
 
 _RATIONAL = re.compile("-?[0-9]+(/[0-9]+)?")
 _FACTORED_BITS = 64  # A longer number under a root loses only its small square factors.
@@ -89,7 +91,7 @@ class Normalized(ByFields):
         a, (factor, inside) = self._lines[k, place], self._roots[k]
         return a * factor, self.field.one if a == self.field.zero else inside
 
-    def _cells(
+    def _written(
         self,
         write: Callable[[Field, Element, Element], str],
         most: tuple[int | None, int | None] = (None, None),
@@ -105,7 +107,7 @@ class Normalized(ByFields):
 
     def texts(self) -> list[list[str]]:
         """The rows, as exact text such as "-2*sqrt(5)/5"."""
-        return self._cells(_text)
+        return self._written(_text)
 
     def tolist(self) -> list[list[Any]]:
         """The rows, as lists of SymPy expressions."""
@@ -118,9 +120,12 @@ class Normalized(ByFields):
 
         return sympy.Matrix(*self.shape, [a for row in self.tolist() for a in row])
 
+    def _cells(self, label: str) -> Cells:
+        return gather(self.to_sympy(), label)
+
     def to_latex(self) -> str:
         """Every entry, exactly, for LaTeX's math mode."""
-        return display.latex_matrix(self._cells(_latex))
+        return display.latex_matrix(self._written(_latex))
 
     def to_numpy(self) -> Any:
         """A NumPy array. Entries are correctly rounded, or over a number field, from 50 digits."""
@@ -138,7 +143,7 @@ class Normalized(ByFields):
 
     def __repr__(self) -> str:
         n, m = self.shape
-        lines = [f"[{line}]" for line in display.aligned(self._cells(_preview, (20, 8)))]
+        lines = [f"[{line}]" for line in display.aligned(self._written(_preview, (20, 8)))]
         if n * m == 0:
             lines = [f"[] ({n}×{m})"]
         elif any(mark in line for line in lines for mark in "…⋮≈"):
@@ -146,7 +151,7 @@ class Normalized(ByFields):
         return "\n".join(lines + [display.validity(self.conditions)] * bool(self.conditions))
 
     def _repr_latex_(self) -> str:
-        cells = self._cells(_preview_latex, (12, 10), (r"\vdots", r"\cdots", r"\ddots"))
+        cells = self._written(_preview_latex, (12, 10), (r"\vdots", r"\cdots", r"\ddots"))
         return rf"$\displaystyle {display.latex_matrix(cells)}$"
 
 

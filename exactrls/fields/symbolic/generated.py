@@ -12,7 +12,7 @@ from exactrls.errors import InputError, quoted
 from exactrls.fields.base import Field
 from exactrls.fields.rational import FMPQ, SYMPY
 from exactrls.fields.symbolic.algebraic import NumberField
-from exactrls.fields.symbolic.atoms import is_algebraic, needs, normalized
+from exactrls.fields.symbolic.atoms import CIRCULAR, is_algebraic, needs, normalized
 from exactrls.fields.symbolic.expressions import Expr, as_expression
 from exactrls.fields.symbolic.functions import FunctionField, _from_description
 from exactrls.fields.symbolic.gaussian import GAUSSIAN, NATIVE_GAUSSIAN
@@ -25,7 +25,10 @@ def generators_of(expression: Expr) -> set[Expr]:
 
 def generated(generators: Iterable[Expr]) -> Field:
     """The field for what `generators_of` found."""
-    return _generated(frozenset(generators))
+    found = frozenset(generators)
+    if any(g.func in CIRCULAR for g in found) and any(g.has(sympy.I) for g in found):
+        found |= {sympy.I}  # Beside cos t, exp(it) is held as cos t + i·sin t.
+    return _generated(found)
 
 
 @lru_cache(64)
