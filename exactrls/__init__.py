@@ -41,6 +41,7 @@ from exactrls.streaming.model import RecursiveLeastSquares
 from exactrls.streaming.step import Step
 
 if TYPE_CHECKING:
+    from exactrls import rounded as rounded
     from exactrls.audit.inverse import audit_pinv
     from exactrls.audit.report import Audit
     from exactrls.audit.solution import audit_lstsq
@@ -164,12 +165,12 @@ __all__ = [
 if not TYPE_CHECKING:  # A type checker would take any name for granted.
 
     def __getattr__(name: str) -> object:
-        if name == "testing":
-            return import_module("exactrls.testing")
+        if name in ("rounded", "testing"):
+            return import_module(f"exactrls.{name}")
         if name not in _LAZY:
             raise AttributeError(f"module 'exactrls' has no attribute {name!r}")
         return getattr(import_module(f"exactrls.{_LAZY[name]}"), name)
 
 
 def __dir__() -> list[str]:
-    return sorted([*__all__, "__version__", "testing"])
+    return sorted([*__all__, "__version__", "rounded", "testing"])
