@@ -22,6 +22,7 @@ from exactrls.errors import (
     NoPseudoinverseError,
     ReadingNote,
     SingularMatrixError,
+    SpeedNote,
 )
 from exactrls.fields import Field
 from exactrls.fields.lookup import GF
@@ -128,6 +129,7 @@ __all__ = [
     "RecursiveLeastSquares",
     "SingularMatrixError",
     "Solution",
+    "SpeedNote",
     "Step",
     "Vector",
     "WorkedStep",

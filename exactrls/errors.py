@@ -72,6 +72,10 @@ class ReadingNote(UserWarning):
     """Part of a table was left out, or read in a way that the file did not spell out."""
 
 
+class SpeedNote(UserWarning):
+    """A large float problem was given to an exact function. `exactrls.rounded` is quicker."""
+
+
 class DependentColumnsWarning(UserWarning):
     """The columns of a regression are dependent, so its coefficients are not unique."""
 

@@ -10,11 +10,16 @@ from exactrls.certificates.products import has_residues
 from exactrls.certificates.ranks import proved_rank, rank_is_tested
 from exactrls.certificates.validity import defined, keeping_rank, ordered
 from exactrls.cli import options
+from exactrls.cli.arguments import matrices
 from exactrls.cli.job import Answer, Item, Job, Shown, with_job
-from exactrls.cli.results import over, size
+from exactrls.cli.results import over, size, worked_or_usual
+from exactrls.cli.rounding import Rounding, float_rule, refuse, taken
 from exactrls.kernels import Block
 from exactrls.limits import check_digits
 from exactrls.matrix import unwrap, wrap
+from exactrls.reading import Cells, read
+from exactrls.reading.sources import Dialect
+from exactrls.solvers.advice import suggest_rounding
 
 _Integers = Annotated[
     bool, Option("--integers", help="Scale each vector of a basis to coprime integers.")
@@ -54,12 +59,35 @@ def _barred(R: Block, bar: int, job: Job) -> Shown:
     return plain._replace(text=text, latex=latex)
 
 
-@with_job
 def inv(
-    matrix: options.MatrixSource, certificate: options.CertificateFile = None, *, job: Job
+    matrix: options.MatrixSource,
+    certificate: options.CertificateFile = None,
+    steps: options.Steps = False,
+    field: options.FieldName = None,
+    floats: options.Floats = None,
+    form: options.Format = None,
+    digits: options.Digits = None,
+    output: options.Output = None,
+    rounded: options.Rounded = False,
+    as_floats: options.AsFloats = False,
+    *,
+    dialect: Dialect,
 ) -> None:
     """The inverse of a square matrix, or a vector that shows it to be singular."""
-    A = job.matrix(matrix)
+    floats = float_rule(floats, as_floats)
+
+    def given() -> list[Cells]:
+        return taken(matrices({"MATRIX": matrix}, dialect, field), as_floats)
+
+    if rounded:
+        refuse(steps=steps, certificate=certificate, field=field, digits=digits)
+        return Rounding.of("inv", floats, form, output).run(given())
+    form = worked_or_usual(form, output, steps, "inv")
+    job = Job(steps, field, floats, form, digits, output, dialect)
+    (cells,) = given()
+    (A,) = read([cells], field, floats)
+    if floats in (None, "binary") and A.shape[0] == A.shape[1] and not (steps or certificate):
+        suggest_rounding("inv", cells, A, A.shape[0], field)
     job.show_steps("inverse", A)
     try:
         with job.witnessed("inv"):

@@ -6,8 +6,10 @@ import exactrls
 from exactrls.cli import options, results
 from exactrls.cli.arguments import system
 from exactrls.cli.options import Form
+from exactrls.cli.rounding import Rounding, float_rule, refuse, taken
 from exactrls.display import number_text
 from exactrls.matrix import unwrap
+from exactrls.reading import gather_scalar
 from exactrls.reading.cells import counted
 from exactrls.reading.sources import Dialect
 from exactrls.solvers.consistency import unless
@@ -30,15 +32,22 @@ def lstsq(
     form: options.Format = None,
     digits: options.Digits = None,
     output: options.Output = None,
+    rounded: options.Rounded = False,
+    as_floats: options.AsFloats = False,
     *,
     dialect: Dialect,
 ) -> None:
     """The shortest x that brings Ax nearest to y."""
+    floats, penalty = float_rule(floats, as_floats), _ridge(ridge, as_floats)
+    if rounded:
+        refuse(steps=steps, certificate=certificate, field=field, method=method, digits=digits)
+        rounding = Rounding.of("lstsq", floats, form, output)
+        return rounding.run(taken(system(matrix, rhs, dialect, field), as_floats), penalty)
     form = results.worked_or_usual(form, output, steps, "lstsq")
     if steps and ridge is not None:
         raise exactrls.InputError("--steps cannot go with --ridge")
     solver = results.solver_method(method, steps, results.COURSE_METHODS)
-    A, y = system(matrix, rhs, dialect, field)
+    A, y = taken(system(matrix, rhs, dialect, field), as_floats)
     solution = None
     if steps:
         # What a course reduces for least squares is the normal equations.
@@ -47,11 +56,18 @@ def lstsq(
         results.emit_steps(explanation, form, output)
         solution = explanation.solution
     if solution is None:
-        solution = exactrls.lstsq(A, y, ridge=ridge, field=field, method=solver, floats=floats)
+        solution = exactrls.lstsq(A, y, ridge=penalty, field=field, method=solver, floats=floats)
     if certificate is not None:
         solution.certificate.save(certificate)
     if not steps:
         _show(solution, False, form, digits, output)
+
+
+def _ridge(text: str | None, as_floats: bool) -> Any:
+    if text is None or not as_floats:
+        return text
+    (cells,) = taken([gather_scalar(text, "ridge")], as_floats)
+    return cells.values.item() if cells.is_array else cells.values[0]
 
 
 def solve(
@@ -65,13 +81,20 @@ def solve(
     form: options.Format = None,
     digits: options.Digits = None,
     output: options.Output = None,
+    rounded: options.Rounded = False,
+    as_floats: options.AsFloats = False,
     *,
     dialect: Dialect,
 ) -> None:
     """A solution of Ax = y in any field, or the proof that there is none."""
+    floats = float_rule(floats, as_floats)
+    if rounded:
+        refuse(steps=steps, certificate=certificate, field=field, method=method, digits=digits)
+        rounding = Rounding.of("solve", floats, form, output)
+        return rounding.run(taken(system(matrix, rhs, dialect, field), as_floats))
     form = results.worked_or_usual(form, output, steps, "solve")
     solver = results.solver_method(method, steps, results.COURSE_METHODS)
-    A, y = system(matrix, rhs, dialect, field)
+    A, y = taken(system(matrix, rhs, dialect, field), as_floats)
     if steps:
         method = "elimination" if method == "auto" else method
         explanation = exactrls.explain(A, y, field=field, method=method, floats=floats)

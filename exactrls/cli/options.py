@@ -73,6 +73,21 @@ CertificateFile = Annotated[
 Ridge = Annotated[
     str | None, Option(metavar="NUMBER", help="Add this multiple of ‖x‖² to what is minimized.")
 ]
+Rounded = Annotated[
+    bool,
+    Option(
+        "--rounded",
+        help="Give the exact answer correctly rounded to float64, which is far quicker for floats. "
+        "--output may be a .npy file.",
+    ),
+]
+AsFloats = Annotated[
+    bool,
+    Option(
+        "--as-floats",
+        help="Read each number as the nearest float64, as NumPy does. Otherwise 0.1 is 1/10.",
+    ),
+]
 Steps = Annotated[bool, Option("--steps", help="Show the worked steps.")]
 Plot = Annotated[str | None, Option(metavar="FILE", help="Save a plot as .png, .svg or .pdf.")]
 DecimalMark = Annotated[

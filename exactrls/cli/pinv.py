@@ -4,7 +4,9 @@ import exactrls
 from exactrls.cli import options, results
 from exactrls.cli.arguments import matrices
 from exactrls.cli.options import Form
+from exactrls.cli.rounding import Rounding, float_rule, refuse, taken
 from exactrls.matrix import unwrap
+from exactrls.reading import Cells
 from exactrls.reading.sources import Dialect
 from exactrls.writing import tables
 
@@ -19,13 +21,23 @@ def pinv(
     form: options.Format = None,
     digits: options.Digits = None,
     output: options.Output = None,
+    rounded: options.Rounded = False,
+    as_floats: options.AsFloats = False,
     *,
     dialect: Dialect,
 ) -> None:
     """The Moore-Penrose pseudoinverse, checked against the four equations."""
+    floats = float_rule(floats, as_floats)
+
+    def given() -> list[Cells]:
+        return taken(matrices({"MATRIX": matrix}, dialect, field), as_floats)
+
+    if rounded:
+        refuse(steps=steps, certificate=certificate, field=field, method=method, digits=digits)
+        return Rounding.of("pinv", floats, form, output).run(given())
     form = results.worked_or_usual(form, output, steps, "pinv")
     solver = results.solver_method(method, steps, ["factorization"])
-    (A,) = matrices({"MATRIX": matrix}, dialect, field)
+    (A,) = given()
     inverse = None
     if steps:
         explanation = exactrls.explain(A, field=field, method=method, floats=floats)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -31,12 +32,18 @@ def chosen_form(form: Form | None, output: str | None, allowed: Sequence[Form], 
     """The form that was asked for, or else the one that the output's extension shows, or text."""
     if form is None:
         shown = _EXTENSIONS.get(os.path.splitext(output or "")[1].lower(), Form.text)
+        if is_npy(output):
+            note(f"only --rounded writes .npy, so {printable(str(output))} gets text")
         if shown not in allowed:
             note(f"{what} has no {shown} form, so {printable(str(output))} gets text")
         return shown if shown in allowed else Form.text
     if form not in allowed:
         raise InputError(f"{what} has no {form} form; choose from {', '.join(allowed)}")
     return form
+
+
+def is_npy(output: str | None) -> bool:
+    return (output or "").lower().endswith(".npy")
 
 
 def worked_or_usual(form: Form | None, output: str | None, steps: bool, what: str) -> Form:
@@ -56,6 +63,14 @@ def emit(form: Form, output: str | None, **writers: Callable[[], Any]) -> None:
     except (OSError, InputError) as error:
         if not console.is_closed_pipe(error.__cause__ or error):
             fail_at_the_end(error)
+
+
+def emit_npy(array: Any, output: str) -> None:
+    import numpy as np
+
+    file = io.BytesIO()
+    np.save(file, array, allow_pickle=False)
+    write_atomically(output, file.getvalue())
 
 
 def _narrow(text: str, form: Form) -> str:

@@ -25,6 +25,7 @@ from exactrls.errors import (
     NoPseudoinverseError,
     ReadingNote,
     SingularMatrixError,
+    SpeedNote,
 )
 from exactrls.progress import reporting_to
 from exactrls.reading.sources import Dialect
@@ -88,7 +89,7 @@ def note(message: str) -> None:
 def _show_warning(
     message: Warning | str, category: type[Warning], *place: Any, **more: Any
 ) -> None:
-    say("note" if category is ReadingNote else "warning", with_flags(str(message)))
+    say("note" if category in (ReadingNote, SpeedNote) else "warning", with_flags(str(message)))
 
 
 def with_flags(text: str) -> str:

@@ -18,6 +18,7 @@ from exactrls.kernels import Block, vstack
 from exactrls.matrix import wrap
 from exactrls.pickling import Later
 from exactrls.reading import gather_matrix, read
+from exactrls.solvers.advice import suggest_rounding
 from exactrls.solvers.inverses import Certified
 from exactrls.solvers.subspaces import without_fractions
 
@@ -75,7 +76,11 @@ def inv(A: MatrixLike, *, field: FieldLike = None, floats: FloatRule = None) -> 
     [-5   2]
     """
     hint = "; pinv gives the pseudoinverse of any matrix"
-    return inv_of(_square(A, field, floats, "an inverse" + hint))
+    cells = gather_matrix(A, "A", field)
+    block = _square(cells, field, floats, "an inverse" + hint)
+    if floats in (None, "binary"):
+        suggest_rounding("inv", cells, block, block.shape[0], field)
+    return inv_of(block)
 
 
 def inv_of(A: Block) -> Inverse:

@@ -17,6 +17,7 @@ from exactrls.pickling import Later
 from exactrls.reading import Cells, gather_matrix, read
 from exactrls.reading.containers import field_beside
 from exactrls.solvers import methods
+from exactrls.solvers.advice import suggest_rounding
 
 
 class Certified(Matrix):
@@ -70,7 +71,10 @@ def pinv(
     [1/35  2/35  3/35]
     """
     method = methods.checked_method(method)
-    (block,) = read([gather_matrix(A, "A", field)], field, floats)
+    cells = gather_matrix(A, "A", field)
+    (block,) = read([cells], field, floats)
+    if floats in (None, "binary"):
+        suggest_rounding("pinv", cells, block, block.shape[0], field, method)
     return pinv_of(block, method)
 
 

@@ -23,6 +23,7 @@ from exactrls.reading.containers import field_beside
 from exactrls.reading.floats import FloatReader
 from exactrls.reading.weights import check_weights, checked_ridge
 from exactrls.solvers import methods, tall
+from exactrls.solvers.advice import suggest_rounding
 from exactrls.solvers.consistency import require_consistent
 from exactrls.solvers.solution import Solution, answer, proved_solution
 
@@ -70,6 +71,8 @@ def lstsq(
         problem = _problem(Rows(blocks["A"], blocks["y"], blocks.get("weights")), blocks)
         details = {}
     reader.warn_if_typed()
+    if prior is None and constraints is None and reader.is_binary:
+        suggest_rounding("lstsq", given["A"], problem.span, given["y"].shape[1], field, method)
     return solved(problem, method, vector=vector, **details)
 
 
@@ -141,6 +144,8 @@ def solve(
     method, given = methods.checked_method(method), _gather(A, y, None, None, None, field)
     matrix, rhs = read(list(given.values()), field, floats)
     problem = Problem(Rows(matrix, rhs))
+    if floats in (None, "binary"):
+        suggest_rounding("solve", given["A"], matrix, rhs.shape[1], field, method)
     proved_rank(matrix)
     x = require_consistent(matrix, rhs, "there is no solution")
     with suppress(NoPseudoinverseError):

@@ -1,0 +1,57 @@
+"""The note that sends a large float problem to `exactrls.rounded`."""
+
+import sys
+
+from exactrls.aliases import FieldLike
+from exactrls.errors import SpeedNote, warn
+from exactrls.kernels import Block
+from exactrls.reading import Cells
+
+# Either bound is about two seconds of exact work on float64. Elimination grows as the cube of the
+# rank r, and each entry of the answer costs about r·(r + 100) hundredths of a microsecond.
+LEAST_RANK, LEAST_WORK = 300, 2 * 10**8
+_SAMPLES = 100
+_LONG = 2**20  # A denominator from here on is that of a measured or computed float.
+
+
+def suggest_rounding(
+    name: str, A: Cells, span: Block, columns: int, field: FieldLike, method: str = "auto"
+) -> None:
+    """Warn if the function `name`, which calls this, will be slow where its rounded twin is not.
+
+    `span` has the rank of A, and the answer has `columns` columns. At a deficient rank the twin
+    solves exactly too. Whoever names a field or a method wants the exact work, and so does the
+    rest of this package.
+    """
+    r = min(A.shape)
+    if r < LEAST_RANK and A.shape[1] * columns * r * (r + 100) < LEAST_WORK:
+        return
+    caller = sys._getframe(2).f_globals.get("__name__", "")
+    in_shell = caller.startswith("exactrls.cli.")
+    if field is not None or method != "auto" or (caller.startswith("exactrls.") and not in_shell):
+        return
+    if span.field.kind not in ("rational", "gaussian") or isinstance(A.values, Block) or A.is_lazy:
+        return
+    count = A.shape[0] * A.shape[1]
+    places = range(0, count, count // _SAMPLES | 1)
+    sample = [A.values.flat[i].item() if A.is_array else A.values[i] for i in places]
+    is_text = any(map(_is_long_decimal, sample))
+    if not (any(map(_is_long_float, sample)) or (is_text and in_shell)) or span.rank < r:
+        return
+    way = "--rounded" + " --as-floats" * is_text if in_shell else f"exactrls.rounded.{name}"
+    answer = "the answer for the nearest floats" if is_text and in_shell else "the same answer"
+    warn(
+        f"the exact answer for {A.shape[0]:,}×{A.shape[1]:,} floats has very long fractions, and "
+        f"will take a while; {way} gives {answer}, correctly rounded, far sooner",
+        SpeedNote,
+    )
+
+
+def _is_long_float(a: object) -> bool:
+    if isinstance(a, complex):
+        return _is_long_float(a.real) or _is_long_float(a.imag)
+    return isinstance(a, float) and a.as_integer_ratio()[1] >= _LONG
+
+
+def _is_long_decimal(a: object) -> bool:
+    return isinstance(a, str) and len(a.partition(".")[2]) >= 6
