@@ -11,12 +11,13 @@ from tests.benchmarks import (
     exact_peers,
     float_peers,
     memory,
+    rounding,
     scaling,
     symbolic,
     verifying,
 )
 
-MODULES = exact_peers, algebra, symbolic, float_peers, memory, verifying
+MODULES = exact_peers, algebra, symbolic, float_peers, rounding, memory, verifying
 ALL = {f.__name__: f for module in MODULES for f in module.BENCHMARKS}
 
 
