@@ -85,7 +85,7 @@ def test_no_answer_has_a_witness(line, tmp_path):
         (["inv", "1", "--as-floats", "--floats", "decimal"], "cannot go with --floats decimal"),
         (["inv", "1", "--floats", "exact"], "floats must be"),
         (["pinv", "1 1e400", "--as-floats"], "column 2: the number is too large"),
-        (["pinv", "1 sqrt(2)", "--as-floats"], "needs numbers"),
+        (["pinv", "1 sqrt(2)", "--as-floats"], "needs rational"),
         (["pinv", "1 t"], "MATRIX"),
         (["inv", "1 2"], "square"),
     ],

@@ -61,7 +61,7 @@ def _nearest_floats(cells: Cells) -> Cells:
         (block,) = read([cells], None, "binary")
         if block.field.kind not in ("rational", "gaussian"):
             raise InputError(
-                f"--as-floats needs numbers, and {cells.label} is over {block.field.name}"
+                f"--as-floats needs rational parts, but {cells.label} is over {block.field.name}"
             )
         array = wrap(block).to_numpy().ravel()
     if not (finite := np.isfinite(array)).all():
