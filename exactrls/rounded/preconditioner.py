@@ -1,0 +1,138 @@
+"""An approximate inverse of a square matrix M, with a proof that it is one. See (6) and (7)."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from exactrls.rounded.bounds import (
+    LARGEST,
+    Floats,
+    OutOfReachError,
+    above,
+    gamma,
+    largest,
+    magnitude,
+)
+from exactrls.rounded.slices import ABSOLUTE_ERROR, BITS, RELATIVE_ERROR, Sliced
+from exactrls.rounded.systems import Square, System
+
+_CONTRACTION = 2.0**-6  # The largest α we take. A step then gains at least 6 bits.
+
+
+@dataclass(frozen=True, eq=False)
+class Preconditioner:
+    """R·T, where T is the product of `stages`, the first on the right.
+
+    Row i of |I − RTM| adds up to at most defects[i] ≤ α < 1, so M is invertible.
+    """
+
+    stages: tuple[Sliced, ...]
+    inverse: Floats  # R
+    sizes: Floats  # |R|
+    defects: Floats
+    log_condition: float  # An estimate of log₂ κ(M).
+
+    def solve(self, residual: Sliced) -> tuple[Floats, Floats, int]:
+        """d, ρ and p with |2⁻ᵖ·M⁻¹·residual − d| ≤ ρ in each entry, by (7)."""
+        for stage in self.stages:
+            residual = stage.times(residual)
+        s, power = residual.approximate()
+        step = self.inverse @ s
+        slack = (gamma(len(s)) + RELATIVE_ERROR) * np.abs(s) + ABSOLUTE_ERROR
+        error = above(self.sizes @ slack)
+        norms = (np.abs(step) + error).max(axis=0) / (1 - self.defects.max())
+        return step, above(error + self.defects[:, None] * norms), power
+
+
+def precondition(system: System, columns: int) -> Preconditioner:
+    """The cheapest preconditioner that can be proved, for so many right-hand sides.
+
+    Where floats cannot invert M, their attempt T still leaves TM with a condition number about
+    2⁵⁰ times smaller. So TM is formed exactly and tried in turn (Rump's iteration).
+    """
+    inverse = None
+    if isinstance(system, Square) or not system.is_many(columns):
+        P, errors = system.estimate()
+        inverse = approximate_inverse(P)
+        log_norm = _log_norm(P)
+        if found := _proved((), inverse, P, errors, log_norm):
+            return found
+    exact = system.exact
+    stages: list[Sliced] = []
+    if not isinstance(system, Square):
+        P, errors, power = _rounded(exact)
+        P, errors = np.ldexp(P, power), above(np.ldexp(errors, power))
+        inverse = approximate_inverse(P)
+        log_norm = _log_norm(P)
+        if found := _proved((), inverse, P, errors, log_norm):
+            return found
+    assert inverse is not None
+    for _ in range(_most_stages(system.order)):
+        stage = _shortened(inverse)
+        exact = stage.times(exact)
+        P, errors, power = _rounded(exact)
+        # Any multiple of a stage will do. Take the one that makes TM about P.
+        stages.append(Sliced(stage.planes, stage.exponent - power))
+        exact = Sliced(exact.planes, exact.exponent - power)
+        log_norm += _log_norm(inverse) - power
+        inverse = approximate_inverse(P)
+        if found := _proved(tuple(stages), inverse, P, errors, log_norm):
+            return found
+    raise OutOfReachError
+
+
+def approximate_inverse(P: Floats) -> Floats:
+    """A guess at R with RP = I. Nothing is assumed of it."""
+    for attempt in range(3):
+        try:
+            inverse = np.linalg.inv(P.T).T  # LAPACK makes P·inv(P) − I small; we need the left.
+            if largest(inverse) <= LARGEST:
+                return np.asarray(inverse, np.float64)
+        except np.linalg.LinAlgError:
+            pass
+        noise = np.random.default_rng(attempt).uniform(-1, 1, P.shape)
+        P = P + noise * 2.0**-51 * np.abs(P).max(axis=1, keepdims=True)
+    raise OutOfReachError
+
+
+def _proved(
+    stages: tuple[Sliced, ...], R: Floats, P: Floats, errors: Floats, log_norm: float
+) -> Preconditioner | None:
+    """Test (6), where row i of |TM − P| adds up to at most errors[i]. NaN fails each test."""
+    sizes = np.abs(R)
+    unseen = sizes @ above(gamma(len(P)) * np.abs(P).sum(axis=1) + errors)
+    if not (unseen.max() <= _CONTRACTION and sizes.max() <= LARGEST):
+        return None
+    seen = R @ P
+    seen[np.diag_indices(len(P))] -= 1
+    defects = above(np.abs(seen, out=seen).sum(axis=1) + unseen)
+    if not defects.max() <= _CONTRACTION:
+        return None
+    return Preconditioner(stages, R, sizes, defects, log_norm + _log_norm(R))
+
+
+def _rounded(exact: Sliced) -> tuple[Floats, Floats, int]:
+    """P, p and a bound on the sum of each row of |2⁻ᵖ·exact − P|."""
+    P, power = exact.approximate()
+    return P, above(RELATIVE_ERROR * np.abs(P).sum(axis=1) + len(P) * ABSOLUTE_ERROR), power
+
+
+def _shortened(inverse: Floats) -> Sliced:
+    """The matrix in as few planes as leave about 53 bits to its smallest row."""
+    top = magnitude(inverse)
+    spread = top - magnitude(np.abs(inverse).max(axis=1).min(keepdims=True))
+    grid = top + 1 - BITS * math.ceil((54 + min(max(spread, 0), 400)) / BITS)
+    return Sliced.of(np.rint(np.ldexp(inverse, -grid)), grid)
+
+
+def _log_norm(matrix: Floats) -> float:
+    """log₂ of the Frobenius norm."""
+    return float(np.log2(np.linalg.norm(matrix)))
+
+
+def _most_stages(order: int) -> int:
+    """A singular matrix uses up every stage, and each costs more than the last."""
+    return 12 if order <= 100 else 6 if order <= 400 else 3
