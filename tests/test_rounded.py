@@ -193,7 +193,8 @@ def test_narrow_types_of_complex_and_algebraic_answers():
     for path in ("refined", "exact"):
         with paths.forcing(path):
             x = rounded.solve([[1, -1j], [0, 1]], [tie * (1 + 1j), 1e-30], dtype="complex64")
-        assert x[0] == 1 + above * 1j and x.dtype == "complex64"
+        assert x[0] == 1 + above * 1j
+        assert x.dtype == "complex64"
     y = [sympy.Rational(tie) + sympy.sqrt(2) / 10**30]
     assert rounded.solve([[1]], y, dtype="float32")[0] == above
 
@@ -238,7 +239,8 @@ def test_stacks_broadcast_and_report_progress():
     A, Y, weights = g.normal(size=(2, 1, 6, 3)), g.normal(size=(3, 6, 2)), g.random((3, 6))
     with reporting_to(lambda *report: seen.append(report[1:])):
         X = rounded.lstsq(A, Y, weights=weights)
-    assert X.shape == (2, 3, 3, 2) and seen == [(k, 6) for k in range(7)]
+    assert X.shape == (2, 3, 3, 2)
+    assert seen == [(k, 6) for k in range(7)]
     for i, j in np.ndindex(2, 3):
         same_bits(X[i, j], exact("lstsq", A[i, 0], Y[j], weights=weights[j]).to_numpy())
     same_bits(rounded.lstsq(A.tolist(), Y[0, :, 0], weights=weights[0])[:, 0], X[:, 0, :, 0].copy())
@@ -249,13 +251,15 @@ def test_no_answer_raises_with_a_witness():
     A = repeated(np.random.default_rng(4), 5, 5)
     with pytest.raises(xr.SingularMatrixError, match=r"at \[1\] in the stack.*rank is 4") as caught:
         rounded.inv([np.eye(5), A])
-    assert any(v := caught.value.witness) and not any(xr.Matrix(A, floats="binary") @ v)
+    assert any(v := caught.value.witness)
+    assert not any(xr.Matrix(A, floats="binary") @ v)
     y = np.arange(1, 6)
     for B in (A, A.T, A[:, :4], np.vstack([np.eye(4), np.zeros(4)])):
         with pytest.raises(xr.InconsistentSystemError) as caught:
             rounded.solve(B, y)
         w = caught.value.witness
-        assert w @ y != 0 and not any(w @ xr.Matrix(B, floats="binary"))
+        assert w @ y != 0
+        assert not any(w @ xr.Matrix(B, floats="binary"))
     agrees("refined", "solve", A[:, :4], A[:, 2])
 
 
@@ -301,7 +305,8 @@ def test_the_enclosure_comes_with_the_answer_or_nothing_does():
     for i, x in enumerate(exact("lstsq", A, Y[:, 0])):
         centre = sum(Fraction(term[i, 0]) for term in enclosure.terms)
         scale = Fraction(2) ** int(enclosure.exponents[i, 0])
-        assert abs(x / scale - centre) <= enclosure.radius[i, 0] and values[i, 0] == float(x)
+        assert abs(x / scale - centre) <= enclosure.radius[i, 0]
+        assert values[i, 0] == float(x)
     assert paths.proved(System(A, Y), "solve") is None
 
 
