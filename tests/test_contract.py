@@ -21,6 +21,7 @@ def public_interface():
     """A line for each function, class, member and command."""
     named = {name: getattr(xr, name) for name in xr.__all__}
     named |= {f"testing.{name}": getattr(xr.testing, name) for name in xr.testing.__all__}
+    named |= {f"rounded.{name}": getattr(xr.rounded, name) for name in xr.rounded.__all__}
     samples = [
         xr.audit_pinv([[1]], [[1]]),
         xr.fit({"y": [1]}, "y"),

@@ -22,6 +22,11 @@ pytestmark = pytest.mark.filterwarnings("error")
 REALS = [np.dtype(name) for name in ("float64", "float32", "float16")]
 
 
+@pytest.fixture(autouse=True)
+def _nothing_is_tiny(monkeypatch):
+    monkeypatch.setattr(paths, "TINY", 0)
+
+
 def exact(task, *arguments, **options):
     found = getattr(xr, task)(*arguments, floats="binary", **options)
     return getattr(found, "x", found)

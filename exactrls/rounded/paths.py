@@ -30,7 +30,7 @@ from exactrls.solvers import elimination, inverses, least_squares
 
 PATHS = ("refined", "completed", "exact")
 
-TINY = 16
+TINY = 50
 """The entries of A up to which the exact path is the quicker."""
 
 _forced: ContextVar[str | None] = ContextVar("forced", default=None)
