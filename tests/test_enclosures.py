@@ -89,6 +89,7 @@ def test_weights_and_ridge_are_taken_exactly(shape, ridge):
     weights[1] = 0
     for Y in rng.normal(size=(len(A), 1)), None:
         assert is_tight(held(A, Y, weights=weights, ridge=ridge)[-1])
+        assert is_tight(held(A, Y, most=2, ridge=ridge)[-1])
 
 
 def sweep(seed):

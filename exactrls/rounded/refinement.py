@@ -17,7 +17,7 @@ from exactrls.rounded.enclosure import Enclosure
 from exactrls.rounded.preconditioner import precondition
 from exactrls.rounded.scaling import scaled
 from exactrls.rounded.slices import BITS, Sliced
-from exactrls.rounded.systems import Square, System, Tall, Wide
+from exactrls.rounded.systems import Wide, system_for
 
 _Number = TypeVar("_Number", bound=np.generic)
 
@@ -92,12 +92,7 @@ class Prepared:
         if weights is not None and not weights.all():
             self._kept = np.flatnonzero(weights)
             A, weights = A[self._kept], weights[self._kept]
-        n, m = A.shape
-        if not A.size or max(n, m) > bounds.LONGEST or (ridge and m > max(4 * n, 4000)):
-            raise OutOfReachError  # With a ridge M is m×m, however few the rows.
-        self._system: System = (
-            Tall(A, weights, ridge) if ridge or n > m else Square(A) if n == m else Wide(A)
-        )
+        self._system = system_for(A, weights, ridge)
         self._preconditioner = precondition(self._system, columns)
 
     @property

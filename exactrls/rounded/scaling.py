@@ -21,7 +21,7 @@ def scaled(
     matrix: Floats,
     *,
     rows: Exponents | None = None,
-    least: int = _ABSENT,
+    least: int | None = None,
     both: bool = False,
 ) -> Scaled:
     """Scale the rows by 2^rows, then bring the largest entry of each column into [½, 1).
@@ -37,7 +37,7 @@ def scaled(
         exponents += rows.astype(exponents.dtype)
     if not present.all():
         exponents[~present] = _ABSENT
-    columns = _normalized(exponents, 0, least)
+    columns = _normalized(exponents, 0, _ABSENT if least is None else least)
     if both:
         rows = rows + _normalized(exponents, 1, _ABSENT)
     if (present & (exponents < -1021)).any():

@@ -77,10 +77,10 @@ class Sliced:
         assert plus is not None
         return plus
 
-    def times_entries(self, other: Sliced) -> Sliced:
-        """The product entry by entry, broadcast as in NumPy."""
+    def times_entries(self, other: Sliced, plus: Sliced | None = None) -> Sliced:
+        """The product entry by entry, broadcast as in NumPy, and `plus`."""
         return _convolved(
-            self, other, lambda i, j: (self.planes[i] * other.planes[j]).astype(np.int64), None
+            self, other, lambda i, j: (self.planes[i] * other.planes[j]).astype(np.int64), plus
         )
 
     def nonzero_columns(self) -> NDArray[np.bool_]:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from exactrls.rounded.bounds import Floats, OutOfReachError, above, gamma
+from exactrls.rounded.bounds import LONGEST, Floats, OutOfReachError, above, gamma
 from exactrls.rounded.scaling import scaled
 from exactrls.rounded.slices import Sliced
 
@@ -41,9 +41,20 @@ class _Gram:
 
     power = 2
 
-    def __init__(self, B: Floats, weights: Floats | None, ridges: Floats | None) -> None:
-        self.values, self.weights, self.ridges = B, weights, ridges
+    def __init__(self, B: Floats, weights: Floats | None, ridge: float) -> None:
+        self.weights: Floats | None = None
+        self.ridges: Floats | None = None
+        halves = None
+        if weights is not None:  # The rows take a power of 4 from each weight, leaving [½, 2).
+            halves = np.frexp(weights)[1].astype(np.int64)[:, None] // 2
+            self.weights = np.ldexp(weights[:, None], -2 * halves)
+        least = math.frexp(ridge)[1] // 2 if ridge else None
+        self.values, self.rows, self.columns = scaled(B, rows=halves, least=least)
         self.order = B.shape[1]
+        if ridge:
+            self.ridges = np.ldexp(ridge, 2 * self.columns.T)
+            if self.ridges.min() < 2.0**-1021:
+                raise OutOfReachError
 
     @cached_property
     def factor(self) -> Sliced:
@@ -73,7 +84,7 @@ class _Gram:
         if "exact" in vars(self) or self.is_many(z.planes[0].shape[1]):
             return self.exact.times(z, plus)
         if self.ridges is not None:
-            plus = Sliced.of(np.diagflat(self.ridges)).times(z, plus)
+            plus = z.times_entries(Sliced.of(self.ridges), plus)
         return self.factor.T.times(self._weighted(self.factor.times(z)), plus)
 
     def is_many(self, columns: int) -> bool:
@@ -87,20 +98,6 @@ class _Gram:
 class Tall(_Gram):
     """The normal equations: B = A, b = AᵀWy and x = z, after scaling."""
 
-    def __init__(self, A: Floats, weights: Floats | None, ridge: float) -> None:
-        halves = ridges = None
-        if weights is not None:  # The rows take a power of 4 from each weight, leaving [½, 2).
-            halves = np.frexp(weights)[1].astype(np.int64)[:, None] // 2
-            weights = np.ldexp(weights[:, None], -2 * halves)
-        if ridge:
-            B, self.rows, self.columns = scaled(A, rows=halves, least=math.frexp(ridge)[1] // 2)
-            ridges = np.ldexp(ridge, 2 * self.columns.T)
-            if ridges.min() < 2.0**-1021:
-                raise OutOfReachError
-        else:
-            B, self.rows, self.columns = scaled(A, rows=halves)
-        super().__init__(B, weights, ridges)
-
     def right_side(self, Y: Sliced | None) -> Sliced:
         return self.factor.T.times(self._weighted(Y)) if Y else self._weighted(self.factor).T
 
@@ -108,13 +105,26 @@ class Tall(_Gram):
 class Wide(_Gram):
     """B = Aᵀ, b = y and x = Bz. Only rows are scaled: columns would change the norm of x."""
 
-    def __init__(self, A: Floats) -> None:
-        B, columns, rows = scaled(A.T)
-        self.rows, self.columns = rows.T, columns.T
-        super().__init__(B, None, None)
+    def __init__(self, A: Floats, ridge: float) -> None:
+        super().__init__(A.T, None, ridge)
+        self.rows, self.columns = self.columns.T, self.rows.T
 
     def right_side(self, Y: Sliced | None) -> Sliced:
         return Y or Sliced([np.eye(self.order)], 0)
 
 
 System = Square | Tall | Wide
+
+
+def system_for(A: Floats, weights: Floats | None, ridge: float) -> System:
+    """The smallest system that gives x. The weights are positive."""
+    n, m = A.shape
+    if not A.size or max(n, m) > LONGEST:
+        raise OutOfReachError
+    if n == m and not ridge:
+        return Square(A)
+    if n < m and (weights is None or not ridge):
+        return Wide(A, ridge)
+    if m > max(4 * n, 4000):  # M would be m×m, and dwarf A.
+        raise OutOfReachError
+    return Tall(A, weights, ridge)
