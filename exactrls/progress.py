@@ -10,6 +10,7 @@ Listener = Callable[[str, int, int], None]
 """Called with what is being done, the steps finished and the steps in all."""
 
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+_begin_phase: ContextVar[Callable[[], None] | None] = ContextVar("begin_phase", default=None)
 
 
 @contextmanager
@@ -34,3 +35,29 @@ def track(items: Iterable[T], label: str, total: int) -> Iterator[T]:
             yield item
     finally:
         listener(label, total, total)
+
+
+@contextmanager
+def in_phases(label: str, expected: int) -> Iterator[None]:
+    """Report each `next_phase` inside the block. The total grows if need be."""
+    listener, begun = _listener.get(), 0
+
+    def begin() -> None:
+        nonlocal begun
+        begun += 1
+        if listener is not None:
+            listener(label, begun - 1, max(expected, begun))
+
+    token = _begin_phase.set(begin)
+    try:
+        yield
+    finally:
+        _begin_phase.reset(token)
+        if listener is not None and begun:
+            listener(label, begun, begun)
+
+
+def next_phase() -> None:
+    """Say that a long piece of work begins."""
+    if (begin := _begin_phase.get()) is not None:
+        begin()

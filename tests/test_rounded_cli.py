@@ -9,6 +9,7 @@ import pytest
 import sympy
 
 import exactrls as xr
+from exactrls.progress import reporting_to
 from exactrls.solvers import advice
 from tests.helpers import run, run_json
 
@@ -124,6 +125,16 @@ def test_a_large_float_problem_gets_one_note(name, large, tmp_path):
         assert note.startswith("note: ")
         assert f"--rounded {way}" in note
         assert run(name, *paths, "--rounded", "--as-floats").stderr == ""
+        assert ("--as-floats" in run(name, *paths, "--rounded").stderr) == (ending == "txt")
+
+
+def test_progress_is_reported_until_it_is_complete(large):
+    reports = []
+    with reporting_to(lambda *report: reports.append(report)):
+        xr.rounded.lstsq(large, large[0] ** 2)
+    *during, last = [report[1:] for report in reports if report[0] == "Rounding"]
+    assert [done for done, total in during if done < total] == list(range(last[0]))
+    assert last[0] == last[1] >= 3
 
 
 def test_no_note_where_rounding_would_not_help(large):

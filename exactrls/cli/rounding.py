@@ -18,6 +18,7 @@ from exactrls.errors import InconsistentSystemError, InputError, SingularMatrixE
 from exactrls.matrix import wrap
 from exactrls.reading import Cells, read
 from exactrls.reading.floats import FloatReader
+from exactrls.solvers.advice import has_long_decimals, is_slow
 from exactrls.writing import tables
 
 _DECIMAL = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
@@ -55,6 +56,8 @@ def _nearest_floats(cells: Cells) -> Cells:
     if cells.is_array:
         array = values.astype(np.float64, copy=False)
         return replace(cells, values=array, float_type=None)
+    if isinstance(values, list) and set(map(type, values)) in ({np.complex64}, {np.complex128}):
+        return cells
     if isinstance(values, list) and all(type(a) is str and _DECIMAL.fullmatch(a) for a in values):
         array = np.fromiter(map(float, values), np.float64, len(values))
     else:
@@ -97,6 +100,11 @@ class Rounding:
         return cls(command, floats, form, output)
 
     def run(self, inputs: Sequence[Cells], ridge: Any = None) -> None:
+        if has_long_decimals(inputs[0]) and is_slow(inputs[0], self._columns(inputs)):
+            note(
+                f"{inputs[0].label} has long decimals, which are read as typed, so this will take "
+                "a while; if they stand for floats, --as-floats is far quicker"
+            )
         given = [self._by_the_rule(cells) for cells in inputs]
         options = {} if ridge is None else {"ridge": ridge}
         key, title = _NAMES[self.command]
@@ -108,6 +116,11 @@ class Rounding:
                 results.emit(self.form, self.output, json=lambda: document)
             raise
         self._show(x, key, title if ridge is None else "Ridge solution x")
+
+    @staticmethod
+    def _columns(inputs: Sequence[Cells]) -> int:
+        """Those of the answer. One row of a right-hand side is a vector."""
+        return inputs[0].shape[0] if len(inputs) == 1 else min(inputs[1].shape)
 
     def _by_the_rule(self, cells: Cells) -> Cells:
         """`exactrls.rounded` reads floats as binary, so any other rule is applied here."""

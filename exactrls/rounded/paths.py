@@ -20,6 +20,7 @@ from exactrls.kernels import Block
 from exactrls.limits import check_shape
 from exactrls.matrix import unwrap
 from exactrls.notation.subnormals import are_flushed
+from exactrls.progress import in_phases
 from exactrls.rounded.completion import is_zero_product, relations
 from exactrls.rounded.enclosure import Enclosure
 from exactrls.rounded.inputs import Question, System, Task
@@ -67,7 +68,8 @@ def answer(question: Question, dtype: np.dtype[Any] | None = None) -> NDArray[An
     check_shape(m, question.shape[1] if len(question.shape) > 1 else 1, "the answer")
     tries_floats = n * m > TINY if forced is None else forced != "exact"
     system = question.system() if tries_floats and 0 not in (n, *question.shape) else None
-    found = None if system is None else proved(system, question.task, real)
+    with in_phases("Rounding", 5):  # An inverse, its proof, and as a rule three steps at most.
+        found = None if system is None else proved(system, question.task, real)
     if found is not None:
         parts = np.split(found.values, len(found.values) // m)
     elif forced in (None, "exact"):

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from exactrls.progress import next_phase
 from exactrls.rounded.bounds import (
     LARGEST,
     Floats,
@@ -86,6 +87,7 @@ def precondition(system: System, columns: int) -> Preconditioner:
 
 def approximate_inverse(P: Floats) -> Floats:
     """A guess at R with RP = I. Nothing is assumed of it."""
+    next_phase()
     for attempt in range(3):
         try:
             inverse = np.linalg.inv(P.T).T  # LAPACK makes P·inv(P) − I small; we need the left.
@@ -102,6 +104,7 @@ def _proved(
     stages: tuple[Sliced, ...], R: Floats, P: Floats, errors: Floats, log_norm: float
 ) -> Preconditioner | None:
     """Test (6), where row i of |TM − P| adds up to at most errors[i]. NaN fails each test."""
+    next_phase()
     sizes = np.abs(R)
     unseen = sizes @ above(gamma(len(P)) * np.abs(P).sum(axis=1) + errors)
     if not (unseen.max() <= _CONTRACTION and sizes.max() <= LARGEST):

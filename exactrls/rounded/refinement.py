@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from exactrls.progress import next_phase
 from exactrls.rounded import bounds
 from exactrls.rounded.bounds import Exponents, Floats, OutOfReachError, above, gamma, magnitude
 from exactrls.rounded.enclosure import Enclosure
@@ -162,6 +163,7 @@ class Prepared:
         taken: tuple[Sliced, ...] = ()
         entries = self._A.shape[1] * residual.planes[0].shape[1]
         for count in range(min(max(_FEW_STEPS, _MOST_ENTRIES // (entries + 1)), _MOST_STEPS)):
+            next_phase()
             inexact = residual.nonzero_columns()
             step, radius, power = self._preconditioner.solve(residual)
             yield _Step(taken, step, radius, power, inexact)

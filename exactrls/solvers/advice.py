@@ -1,5 +1,6 @@
 """The note that sends a large float problem to `exactrls.rounded`."""
 
+import re
 import sys
 
 from exactrls.aliases import FieldLike
@@ -11,6 +12,7 @@ from exactrls.reading import Cells
 # rank r, and each entry of the answer costs about r·(r + 100) hundredths of a microsecond.
 LEAST_RANK, LEAST_WORK = 300, 2 * 10**8
 _SAMPLES = 100
+_LONG_DECIMAL = re.compile(r"\.[0-9]{15}")
 _LONG = 2**20  # A denominator from here on is that of a measured or computed float.
 
 
@@ -23,23 +25,19 @@ def suggest_rounding(
     solves exactly too. Whoever names a field or a method wants the exact work, and so does the
     rest of this package.
     """
-    r = min(A.shape)
-    if r < LEAST_RANK and A.shape[1] * columns * r * (r + 100) < LEAST_WORK:
+    if not is_slow(A, columns):
         return
     caller = sys._getframe(2).f_globals.get("__name__", "")
     in_shell = caller.startswith("exactrls.cli.")
     if field is not None or method != "auto" or (caller.startswith("exactrls.") and not in_shell):
         return
-    if span.field.kind not in ("rational", "gaussian") or isinstance(A.values, Block) or A.is_lazy:
+    if span.field.kind not in ("rational", "gaussian"):
         return
-    count = A.shape[0] * A.shape[1]
-    places = range(0, count, count // _SAMPLES | 1)
-    sample = [A.values.flat[i].item() if A.is_array else A.values[i] for i in places]
-    is_text = any(map(_is_long_decimal, sample))
-    if not (any(map(_is_long_float, sample)) or (is_text and in_shell)) or span.rank < r:
+    is_text = in_shell and has_long_decimals(A)
+    if not (is_text or any(map(_is_long_float, _sample(A)))) or span.rank < min(A.shape):
         return
     way = "--rounded" + " --as-floats" * is_text if in_shell else f"exactrls.rounded.{name}"
-    answer = "the answer for the nearest floats" if is_text and in_shell else "the same answer"
+    answer = "the answer for the nearest floats" if is_text else "the same answer"
     warn(
         f"the exact answer for {A.shape[0]:,}×{A.shape[1]:,} floats has very long fractions, and "
         f"will take a while; {way} gives {answer}, correctly rounded, far sooner",
@@ -47,11 +45,26 @@ def suggest_rounding(
     )
 
 
+def is_slow(A: Cells, columns: int) -> bool:
+    """Whether an exact answer of so many columns takes seconds, if A has long entries."""
+    r = min(A.shape)
+    return r >= LEAST_RANK or A.shape[1] * columns * r * (r + 100) >= LEAST_WORK
+
+
+def has_long_decimals(A: Cells) -> bool:
+    """Whether some of the text is too long for a power of ten to turn it into floats."""
+    return any(isinstance(a, str) and _LONG_DECIMAL.search(a) for a in _sample(A))
+
+
+def _sample(A: Cells) -> list[object]:
+    if isinstance(A.values, Block) or A.is_lazy:
+        return []
+    count = A.shape[0] * A.shape[1]
+    places = range(0, count, count // _SAMPLES | 1)
+    return [A.values.flat[i].item() if A.is_array else A.values[i] for i in places]
+
+
 def _is_long_float(a: object) -> bool:
     if isinstance(a, complex):
         return _is_long_float(a.real) or _is_long_float(a.imag)
     return isinstance(a, float) and a.as_integer_ratio()[1] >= _LONG
-
-
-def _is_long_decimal(a: object) -> bool:
-    return isinstance(a, str) and len(a.partition(".")[2]) >= 6
