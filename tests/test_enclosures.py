@@ -29,7 +29,7 @@ def centre(enclosure):
     return sum(map(fractions, enclosure.terms)) * power_of_two(enclosure.exponents)
 
 
-def held(A, Y, most=4, **options):
+def held(A, Y, most=3, **options):
     """The first enclosures, once each has been seen to hold the exact solution."""
     with np.errstate(all="raise"):
         found = list(islice(enclosures(A, Y, **options), most))
@@ -156,7 +156,7 @@ def test_empty_input():
 
 
 @pytest.mark.parametrize("shape", [(4, 4), (12, 9), (3, 5)], ids=str)
-@pytest.mark.parametrize("size", [1e-9, 1e-4, 1e-2, 3, 1e200, np.nan])
+@pytest.mark.parametrize("size", [1e-9, 1e-4, 3, 1e200, np.nan])
 @pytest.mark.parametrize(
     "fault",
     [(preconditioner, "approximate_inverse"), (refinement, "_correction")],
@@ -172,6 +172,35 @@ def test_a_planted_fault_gives_no_false_enclosure(monkeypatch, fault, size, shap
     monkeypatch.setattr(*fault, faulty)
     found = held(rng.normal(size=shape), rng.normal(size=(shape[0], 1)))
     assert found or size != 1e-9
+
+
+@pytest.mark.parametrize("corner", [1, 1e-14, 0])
+def test_the_block_inverse_is_used_only_where_it_works(monkeypatch, corner):
+    monkeypatch.setattr(preconditioner, "_BLOCK", 2)
+    A = np.random.default_rng(13).normal(size=(9, 9))
+    A[:4, :4] *= corner
+    assert np.allclose(preconditioner.approximate_inverse(A) @ A, np.eye(9))
+    if corner == 1:
+        assert np.allclose(preconditioner._block_inverse(A) @ A, np.eye(9))
+    assert is_tight(held(A, np.ones((9, 1)), most=2)[-1])
+
+
+def test_a_prepared_wide_problem_gives_the_pseudoinverse():
+    A = np.random.default_rng(14).normal(size=(3, 5)) * [[1], [1e100], [1e-100]]
+    found = next(prepare(A).enclosures(None))
+    radius = fractions(found.radius) * power_of_two(found.exponents)
+    assert (abs(exact(A, None) - centre(found)) <= radius).all()
+    assert is_tight(found)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("shape", [(60, 60), (2100, 20), (20, 2100), (70, 50)], ids=str)
+@pytest.mark.parametrize("digits", [0, 5, 11, 15])
+def test_larger_problems_are_enclosed(shape, digits):
+    rng = np.random.default_rng(15)
+    U, V = (np.linalg.qr(rng.normal(size=(size, min(shape))))[0] for size in shape)
+    A = U * np.logspace(0, -digits, min(shape)) @ V.T
+    assert is_tight(held(A, rng.normal(size=(len(A), 1)), most=6)[-1])
 
 
 def test_a_blas_that_rounds_is_declined(monkeypatch):

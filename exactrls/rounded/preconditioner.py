@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,7 +21,8 @@ from exactrls.rounded.bounds import (
 from exactrls.rounded.slices import ABSOLUTE_ERROR, BITS, RELATIVE_ERROR, Sliced
 from exactrls.rounded.systems import Square, System
 
-_CONTRACTION = 2.0**-6  # The largest α we take. A step then gains at least 6 bits.
+_CONTRACTION = 2.0**-6  # The largest α we take. Each step shrinks the error by about α.
+_BLOCK = 600  # The largest block that `_block_inverse` leaves to LAPACK.
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +90,12 @@ def precondition(system: System, columns: int) -> Preconditioner:
 def approximate_inverse(P: Floats) -> Floats:
     """A guess at R with RP = I. Nothing is assumed of it."""
     next_phase()
+    if len(P) > 2 * _BLOCK:
+        probe = np.random.default_rng(0).uniform(-1, 1, len(P))
+        with suppress(np.linalg.LinAlgError):
+            inverse = _block_inverse(P)
+            if largest(inverse @ (P @ probe) - probe) < 2.0**-20:
+                return inverse
     for attempt in range(3):
         try:
             inverse = np.linalg.inv(P.T).T  # LAPACK makes P·inv(P) − I small; we need the left.
@@ -96,8 +104,26 @@ def approximate_inverse(P: Floats) -> Floats:
         except np.linalg.LinAlgError:
             pass
         noise = np.random.default_rng(attempt).uniform(-1, 1, P.shape)
-        P = P + noise * 2.0**-51 * np.abs(P).max(axis=1, keepdims=True)
+        P = np.asarray(P + noise * 2.0**-51 * np.abs(P).max(axis=1, keepdims=True), np.float64)
     raise OutOfReachError
+
+
+def _block_inverse(P: Floats) -> Floats:
+    """The inverse by Schur complements. It pivots only inside blocks, so it can be far off.
+
+    At 2000×2000 it takes 0.55 s where `numpy.linalg.inv` takes 0.85 s.
+    """
+    if len(P) <= _BLOCK:
+        return np.asarray(np.linalg.inv(P.T).T, np.float64)
+    head, tail = slice(len(P) // 2), slice(len(P) // 2, None)
+    corner = _block_inverse(P[head, head])
+    lower, upper = P[tail, head] @ corner, -(corner @ P[head, tail])
+    R = np.empty(P.shape)
+    R[tail, tail] = _block_inverse(P[tail, tail] - lower @ P[head, tail])
+    R[tail, head] = -(R[tail, tail] @ lower)
+    R[head, tail] = upper @ R[tail, tail]
+    R[head, head] = corner + upper @ R[tail, head]
+    return R
 
 
 def _proved(

@@ -36,6 +36,10 @@ def enclosures(
 
     Y = None stands for the identity. Nothing is yielded where `prepare` gives None.
     """
+    if Y is None and weights is None and len(A) < A.shape[1]:  # A⁺ = ((Aᵀ)⁺)ᵀ avoids (8).
+        for found in enclosures(A.T, None, ridge=ridge):
+            yield Enclosure(tuple(t.T for t in found.terms), found.radius.T, found.exponents.T)
+        return
     columns = len(A) if Y is None else Y.shape[1]
     if problem := prepare(A, weights=weights, ridge=ridge, columns=columns):
         yield from problem.enclosures(Y)
