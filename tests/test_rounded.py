@@ -169,7 +169,8 @@ def test_ties_and_their_neighbours_are_rounded_once(path, real):
 
 
 @pytest.mark.parametrize("real", REALS, ids=str)
-def test_an_enclosure_is_decided_just_when_its_ends_round_alike(real):
+def test_an_enclosure_is_decided_just_when_its_ends_round_alike(real, monkeypatch):
+    monkeypatch.setattr("exactrls.rounded.nearest._CHUNK", 256)
     g, info, size = np.random.default_rng(2), np.finfo(real), (600, 1)
     first = g.integers(-3, 4, size) * (1 + g.integers(-2, 3, size) * float(info.eps))
     second = g.integers(-3, 4, size) * float(info.eps) / 4
@@ -250,6 +251,13 @@ def test_stacks_broadcast_and_report_progress():
         same_bits(X[i, j], exact("lstsq", A[i, 0], Y[j], weights=weights[j]).to_numpy())
     same_bits(rounded.lstsq(A.tolist(), Y[0, :, 0], weights=weights[0])[:, 0], X[:, 0, :, 0].copy())
     assert rounded.inv([xr.Matrix("2"), [["1/3"]]]).tolist() == [[[0.5]], [[3]]]
+
+
+def test_one_problem_reports_its_decided_entries():
+    seen = []
+    with reporting_to(lambda *report: seen.append(report)):
+        rounded.pinv(np.random.default_rng(3).normal(size=(12, 9)))
+    assert (seen[0], seen[-1]) == (("Rounding", 0, 108), ("Rounding", 108, 108))
 
 
 def test_no_answer_raises_with_a_witness():

@@ -22,6 +22,17 @@ Floats = NDArray[np.float64]
 _NEGLIGIBLE, _NOISE, _LARGEST_DENOMINATOR = 2.0**-43, 2.0**-30, 1 << 12
 
 
+def seems_to_repeat(A: Floats) -> bool:
+    """A guess in O(nm): whether two lines, which a full rank needs apart, differ only by ±2ᵏ."""
+    for B in (A, A.T):
+        if B.shape[0] >= B.shape[1]:
+            with np.errstate(all="ignore"):
+                mixed = np.einsum("i,ij->j", np.sin(np.arange(1.0, len(B) + 1)), B)
+            if len(np.unique(abs(np.frexp(mixed)[0]))) < len(mixed):
+                return True
+    return False
+
+
 def relations(A: Floats) -> Floats | None:
     """Rows Nᵀ with AN = 0 exactly, one for each rank that the columns seem to lack, or None."""
     with np.errstate(all="ignore"):

@@ -112,7 +112,7 @@ class Question:
         if c != 1:
             found.setdefault("weights", np.full((n, 1), float(c)))
         A, weights, ridge = found["A"], found.get("weights"), found.get("ridge")
-        if any(np.iscomplexobj(option) for option in (weights, ridge)):
+        if any(np.iscomplexobj(found.get(name, 0)) for name in ("weights", "ridge")):
             A = A.astype(complex)  # The options are real, but they make the field complex.
         return System(
             A,

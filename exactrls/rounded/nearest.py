@@ -26,14 +26,27 @@ Real = np.dtype[Any]
 
 DOUBLE: Real = np.dtype(np.float64)
 
+_CHUNK = 1 << 13  # Entries at a time, so that the many temporaries stay in the cache.
+
 
 def nearest_in(enclosure: Enclosure, real: Real = DOUBLE) -> tuple[NDArray[Any], Mask]:
     """The rounded entries, and which of them are proved: those whose two ends round alike.
 
     Rounding never decreases, with −0 below +0, so all between two such ends rounds as they do.
     """
-    terms, radius = enclosure.terms, enclosure.radius
+    radius = enclosure.radius
     exponents = np.broadcast_to(enclosure.exponents, radius.shape)
+    values, proved = np.empty(radius.shape, real), np.empty(radius.shape, bool)
+    height = max(1, _CHUNK // max(1, radius.shape[1]))
+    for start in range(0, len(radius), height):
+        rows = slice(start, start + height)
+        terms = [term[rows] for term in enclosure.terms]
+        values[rows], proved[rows] = _ends(terms, radius[rows], exponents[rows], real)
+    return values, proved
+
+
+def _ends(terms: list[Floats], radius: Floats, exponents: Any, real: Real) -> tuple[Any, Mask]:
+    """What the lower end rounds to, and whether the upper end does too."""
     with np.errstate(all="ignore"):
         high, low, lost = terms[0], np.zeros_like(radius), np.zeros_like(radius)
         for term in terms[1:]:

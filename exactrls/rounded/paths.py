@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,7 +22,7 @@ from exactrls.limits import check_shape
 from exactrls.matrix import unwrap
 from exactrls.notation.subnormals import are_flushed
 from exactrls.progress import in_phases
-from exactrls.rounded.completion import is_zero_product, relations
+from exactrls.rounded.completion import is_zero_product, relations, seems_to_repeat
 from exactrls.rounded.enclosure import Enclosure
 from exactrls.rounded.inputs import Question, System, Task
 from exactrls.rounded.nearest import DOUBLE, Real, nearest_in, nearest_to
@@ -33,6 +34,8 @@ PATHS = ("refined", "completed", "exact")
 
 TINY = 50
 """The entries of A up to which the exact path is the quicker."""
+
+_ENTRIES_A_STEP = 100
 
 _forced: ContextVar[str | None] = ContextVar("forced", default=None)
 
@@ -87,7 +90,7 @@ def proved(system: System, task: Task = "lstsq", real: Real = DOUBLE) -> Proved 
     A, Y, weights, ridge = system
     if are_flushed():  # The bounds count on gradual underflow.
         return None
-    if not (np.iscomplexobj(A) or np.iscomplexobj(Y)):
+    if not (np.iscomplexobj(A) or (Y is not None and np.iscomplexobj(Y))):
         return _without_zeros(system, task, real)
     Y = np.eye(len(A)) if Y is None else Y
     if not A.imag.any():
@@ -112,13 +115,13 @@ def _without_zeros(system: System, task: Task, real: Real) -> Proved | None:
     if task == "solve" and Y is not None and Y[~rows].any():
         return None
     if not sides.any():
-        zeros = np.zeros((len(columns), len(sides)))
+        zeros = np.zeros((columns.size, sides.size))
         return Proved(zeros.astype(real), Enclosure((zeros,), zeros, np.zeros((1, 1), np.int64)))
     if rows.all() and columns.all() and sides.all():
         return _by_rank(system, task, real)
 
     def spread(part: NDArray[Any]) -> NDArray[Any]:
-        whole = np.zeros((len(columns), len(sides)), part.dtype)
+        whole = np.zeros((columns.size, sides.size), part.dtype)
         whole[np.ix_(columns, sides)] = part
         return whole
 
@@ -130,10 +133,12 @@ def _without_zeros(system: System, task: Task, real: Real) -> Proved | None:
 
 def _by_rank(system: System, task: Task, real: Real) -> Proved | None:
     forced = _forced.get()
-    found = None if forced == "completed" else _refined(system, task, real)
-    if found is None and forced != "refined" and task != "inv" and not system.ridge:
-        return _completed(system, task, real)
-    return found
+    ways = {"refined": _refined, "completed": _completed}
+    order = ["refined"] if task == "inv" or system.ridge else ["refined", "completed"]
+    if len(order) > 1 and seems_to_repeat(system.A):
+        order.reverse()  # Failing to prove a full rank costs several times as much as proving one.
+    attempts = (ways[path](system, task, real) for path in order if forced in (None, path))
+    return next(filter(None, attempts), None)
 
 
 def _completed(system: System, task: Task, real: Real) -> Proved | None:
@@ -171,7 +176,10 @@ def _refined(
         np.copyto(values, rounded, where=is_proved)
         undecided[is_proved] = False
 
-    for step, enclosure in enumerate(enclosures(A, Y, weights=weights, ridge=ridge)):
+    # A small problem that needs many steps is sooner solved exactly.
+    most = None if _forced.get() else 4 + n * m // _ENTRIES_A_STEP
+    steps = islice(enclosures(A, Y, weights=weights, ridge=ridge), most)
+    for step, enclosure in enumerate(steps):
         decide(enclosure)
         if step and undecided.any():
             exact = settled(A, Y, enclosure, undecided, weights=weights, ridge=ridge)
