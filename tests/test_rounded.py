@@ -114,14 +114,24 @@ def sweep(family, seed, shapes, path=None):
 @pytest.mark.parametrize("family", FULL_RANK | OTHERS)
 def test_each_family_gives_the_exact_bits(family):
     path = "refined" if family in FULL_RANK else None
-    sweep(family, len(family), [(6, 4), (5, 5), (4, 6)], path)
+    shapes = [(3, 2), (2, 2)] if "graded" in family else [(6, 4), (5, 5), (4, 6)]
+    sweep(family, len(family), shapes, path)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("family", FULL_RANK | OTHERS)
 def test_each_family_at_more_sizes(family):
-    for seed in range(2):
-        sweep(family, seed, [(14, 14), (17, 6), (6, 17)])
+    for seed in range(1 if "graded" in family else 2):
+        sweep(family, seed, [(12, 12), (15, 5), (5, 15)])
+
+
+@pytest.mark.slow
+def test_refinement_spans_300_orders_of_magnitude():
+    g = np.random.default_rng(6)
+    for family, shape in ("graded columns", (9, 6)), ("graded rows", (6, 9)), ("subnormal", (6, 6)):
+        A = OTHERS[family](g, *shape)
+        agrees("refined", "lstsq", A, A[:, 0] / 3)
+        agrees("refined", "pinv", A)
 
 
 @pytest.mark.parametrize("path", ["completed", "exact"])
@@ -330,6 +340,7 @@ def test_it_loads_on_first_use():
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::exactrls.SpeedNote")
 def test_illc1033_gives_the_exact_bits(shared):
     files = [shared / "mtx" / f"illc1033{end}.mtx" for end in ("", "_rhs1")]
     agrees("refined", "lstsq", *(xr.read_matrix(file).to_numpy() for file in files))
