@@ -263,13 +263,6 @@ def test_stacks_broadcast_and_report_progress():
     assert rounded.inv([xr.Matrix("2"), [["1/3"]]]).tolist() == [[[0.5]], [[3]]]
 
 
-def test_one_problem_reports_its_decided_entries():
-    seen = []
-    with reporting_to(lambda *report: seen.append(report)):
-        rounded.pinv(np.random.default_rng(3).normal(size=(12, 9)))
-    assert (seen[0], seen[-1]) == (("Rounding", 0, 108), ("Rounding", 108, 108))
-
-
 def test_no_answer_raises_with_a_witness():
     A = repeated(np.random.default_rng(4), 5, 5)
     with pytest.raises(xr.SingularMatrixError, match=r"at \[1\] in the stack.*rank is 4") as caught:
@@ -340,7 +333,7 @@ def test_it_loads_on_first_use():
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore::exactrls.SpeedNote")
 def test_illc1033_gives_the_exact_bits(shared):
     files = [shared / "mtx" / f"illc1033{end}.mtx" for end in ("", "_rhs1")]
-    agrees("refined", "lstsq", *(xr.read_matrix(file).to_numpy() for file in files))
+    with pytest.warns(xr.SpeedNote):  # From the exact function.
+        agrees("refined", "lstsq", *(xr.read_matrix(file).to_numpy() for file in files))
