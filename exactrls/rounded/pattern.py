@@ -43,6 +43,23 @@ def matching(pattern: Mask) -> Integers | None:
     return np.array(rows, np.int64)
 
 
+def triangular_order(pattern: Mask) -> tuple[Integers, Integers] | None:
+    """Orders of the rows and columns that make it upper triangular, with no zero on the diagonal."""
+    n = len(pattern)
+    if pattern.shape != (n, n) or 2 * np.count_nonzero(pattern) > n * (n + 1):
+        return None
+    counts, left = pattern.sum(axis=1), np.ones(n, np.bool_)
+    rows, columns = np.empty((2, n), np.int64)
+    for place in reversed(range(n)):
+        row = (counts == 1).argmax()
+        if counts[row] != 1:
+            return None
+        column = (pattern[row] & left).argmax()
+        rows[place], columns[place], left[column] = row, column, False
+        counts -= pattern[:, column]
+    return rows, columns
+
+
 class Dependence:
     """The graph in which i depends on j if `edges[i, j]`, cut into its strong components."""
 
