@@ -8,15 +8,17 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
 from exactrls.rounded import guesses, pattern
 from exactrls.rounded.dyadic import Dyadic, Floats, Integers, Mask
 from exactrls.rounded.enclosure import Enclosure
+from exactrls.rounded.refinement import enclosures
 from exactrls.rounded.square_system import SquareSystem, top_exponents
 
-_WIDEST_RIDGE = 4096  # The columns of a wide matrix whose normal equations are still worth a look.
+_LARGEST_ORDER = 4096  # Of a square system that stands for a wide one.
 _CHUNK = 1 << 17  # The entries of x that are worked on at a time.
 
 Finding = tuple[Mask, list[Floats]]  # The entries that are proved, and the terms of their values.
@@ -68,7 +70,7 @@ def is_consistent(A: Floats, Y: Floats | None, enclosure: Enclosure) -> bool | N
     scales, tops = top_exponents(A), top_exponents(Y)
     a, y, shift = Dyadic.of(A, -scales), Dyadic.of(Y, -tops), x.exponents + scales[:, None] - tops
     with np.errstate(all="ignore"):
-        for factors, multiple, _ in _short_multiples(x):
+        for factors, multiple in _short_multiples(x):
             if not (y * factors - a @ Dyadic.total(multiple, shift)).nonzero().any():
                 return True
     residual = y - a @ Dyadic.total(x.terms, shift)
@@ -83,12 +85,17 @@ def _findings(
 ) -> Iterator[tuple[Integers, Finding]]:
     """What each argument proves in some columns. The caller strikes that from `left`."""
     (n, m), every = A.shape, np.arange(left.shape[1])
-    if n < m and not (ridge and m <= _WIDEST_RIDGE):
-        if (weights is None or weights.all()) and (
-            flipped := SquareSystem.of(A.T, None, None, ridge)
-        ):
-            support = flipped.support().T
-            yield every, (~(support if Y is None else pattern.product(support, Y != 0)), [])
+    if n < m and not (ridge and m <= _LARGEST_ORDER):
+        has_zero_weight = weights is not None and not weights.all()
+        flipped = None if has_zero_weight else SquareSystem.of(A.T, None, None, ridge)
+        if flipped is None:
+            return
+        support = flipped.support().T
+        yield every, (~(support if Y is None else pattern.product(support, Y != 0)), [])
+        if Y is not None and not ridge and n + m <= _LARGEST_ORDER:
+            wanted = left & guesses.holds_zero(x.terms, x.radius)
+            if len(columns := np.flatnonzero(wanted.any(axis=0))):
+                yield columns, (_shortest_zeros(A, Y[:, columns], wanted[:, columns]), [])
         return
     system = SquareSystem.of(A, Y, weights, ridge)
     if system is None:
@@ -104,6 +111,18 @@ def _findings(
                 yield columns, finding
                 if not left[:, columns].any():
                     break
+
+
+def _shortest_zeros(A: Floats, Y: Floats, wanted: Mask) -> Mask:
+    """Zeros of the shortest solution of a wide system: the x in αx + Aᵀz = 0, Ax = y."""
+    (n, m), k = A.shape, Y.shape[1]
+    K = np.block([[np.abs(A).max() * np.eye(m), A.T], [A, np.zeros((n, n))]])
+    right = np.vstack([np.zeros((m, k)), Y])
+    steps = list(islice(enclosures(K, right), 2))
+    if not steps:
+        return np.zeros_like(wanted)
+    x = settled(K, right, steps[-1], np.pad(wanted, [(0, n), (0, 0)])) or steps[-1]
+    return np.asarray(~np.any([x.radius, *x.terms], axis=0))[:m]
 
 
 def _by_residual(
@@ -123,12 +142,11 @@ def _by_residual(
         yield ~doubtful & ~(guess * factors - u).nonzero(), values
 
 
-def _short_multiples(x: Enclosure) -> Iterator[tuple[Dyadic, list[Floats], Mask]]:
+def _short_multiples(x: Enclosure) -> Iterator[tuple[Dyadic, list[Floats]]]:
     """Guesses at x, and then at x times a denominator for each column."""
     values, found = _finite_guess(*guesses.short(x.terms, x.radius))
-    yield Dyadic.of(np.ones((1, 1))), values, found
-    for factors, multiple in _with_denominators(x, found):
-        yield factors, multiple, found
+    yield Dyadic.of(np.ones((1, 1))), values
+    yield from _with_denominators(x, found)
 
 
 def _with_denominators(x: Enclosure, found: Mask) -> Iterator[tuple[Dyadic, list[Floats]]]:
