@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import exactrls
-from exactrls.rounded import pattern
+from exactrls import rounded
+from exactrls.rounded import paths, pattern, triangular
 from exactrls.rounded.dyadic import Dyadic
 from exactrls.rounded.enclosure import Enclosure
 from exactrls.rounded.settling import is_consistent, settled
@@ -97,6 +98,10 @@ def usual_cases():
         "Hadamard": (np.vstack([hadamard] * 3), None),
         "even data": (np.hstack([t**0, t, t * t, t * t * t]), np.vstack([normal(5, 1)] * 2)),
         "odd data": (square + square[::-1, ::-1], odd),
+        "wide, mirrored": (
+            np.block([[skew[:2, :3], skew[2:4]], [skew[:2, :3], -skew[2:4]]]),
+            np.vstack([half[:2]] * 2),
+        ),
         "skew": (imaginary, None),
         "Hermitian": (np.block([[real, -imaginary], [imaginary, real]]), np.eye(12, 6)),
         "real as complex": (np.kron(normal(6, 3), np.eye(2)), np.kron(normal(6, 1), [[1], [0]])),
@@ -114,6 +119,69 @@ def test_every_zero_of_a_usual_case_is_settled(A, Y, options):
     x, known = proved(A, Y, np.random.default_rng(0), **options)
     assert (x == 0).any()
     assert known[x == 0].all()
+
+
+@pytest.mark.parametrize(("A", "Y", "options"), list(usual_cases()))
+def test_a_usual_case_is_rounded_without_the_exact_solver(A, Y, options):
+    with paths.forcing("refined"):
+        found = (
+            rounded.pinv(A)
+            if Y is None and not options
+            else rounded.lstsq(A, np.eye(len(A)) if Y is None else Y, **options)
+        )
+    assert found.tobytes() == exact_answer(A, Y, **options).astype(float).tobytes()
+
+
+def substituted(U, Y):
+    U, x = fractions(U), fractions(Y)
+    for i in reversed(range(len(U))):
+        x[i] = (x[i] - U[i, i + 1 :] @ x[i + 1 :]) / U[i, i]
+    return x
+
+
+def steep(rng, n, kind):
+    """An upper triangular matrix whose inverse has huge entries."""
+    U = np.triu(rng.standard_normal((n, n)))
+    if kind == "whole":
+        return np.triu(np.rint(20 * U), 1) + np.eye(n)
+    if kind == "sparse":
+        U *= (
+            np.tril(rng.random((n, n)) < 0.2, 9)
+            | np.eye(n, dtype=bool)
+            | np.eye(n, k=1, dtype=bool)
+        )
+    U[np.diag_indices(n)] *= 2.0**-4
+    if kind == "graded":
+        U *= 2.0 ** rng.integers(-700, 700, (n, 1)) * 2.0 ** rng.integers(-30, 30, n)
+    return U
+
+
+@pytest.mark.parametrize("kind", ["dense", "whole", "sparse", "graded"])
+@pytest.mark.parametrize("seed", [0, *(pytest.param(k, marks=pytest.mark.slow) for k in (1, 2, 3))])
+def test_a_triangular_enclosure_holds_the_exact_value(kind, seed):
+    rng, n = np.random.default_rng(seed), 36 + 10 * seed
+    U = steep(rng, n, kind)
+    Y = (
+        U @ rng.integers(-1, 2, (n, 3)) * [1, 0, 0]
+        + U.diagonal()[:, None] * np.eye(n)[:, [0, n // 2, -1]]
+    )
+    rows, columns = rng.permutation(n), rng.permutation(n)
+    x = substituted(U, Y)[columns]
+    steps = list(itertools.islice(triangular.enclosures(U[rows][:, columns], Y[rows]), 4))
+    assert len(steps) == 4
+    for step in steps:
+        error = abs(sum(map(fractions, step.terms)) - x / fractions(2.0**step.exponents))
+        assert (error <= fractions(step.radius)).all()
+
+
+@pytest.mark.parametrize("kind", ["dense", "whole"])
+def test_a_triangular_matrix_with_a_huge_condition_number_is_inverted(kind):
+    U = steep(np.random.default_rng(6), 90, kind)
+    with paths.forcing("refined"):
+        X = rounded.inv(U.T).T
+    assert abs(X).max() > 1e80
+    assert X[:50, 49].tobytes() == substituted(U[:50, :50], np.eye(50)[-1]).astype(float).tobytes()
+    assert X[:, -1].tobytes() == substituted(U, np.eye(90)[-1]).astype(float).tobytes()
 
 
 @pytest.mark.parametrize("divisor", [1, 3])

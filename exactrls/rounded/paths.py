@@ -22,6 +22,7 @@ from exactrls.limits import check_shape
 from exactrls.matrix import unwrap
 from exactrls.notation.subnormals import are_flushed
 from exactrls.progress import in_phases
+from exactrls.rounded import triangular
 from exactrls.rounded.completion import is_zero_product, relations, seems_to_repeat
 from exactrls.rounded.enclosure import Enclosure
 from exactrls.rounded.inputs import Question, System, Task
@@ -178,13 +179,17 @@ def _refined(
 
     # A small problem that needs many steps is sooner solved exactly.
     most = None if _forced.get() else 4 + n * m // _ENTRIES_A_STEP
-    steps = islice(enclosures(A, Y, weights=weights, ridge=ridge), most)
+    steps = islice(_enclosures(system), most)
+    tried, before = 0, 0
     for step, enclosure in enumerate(steps):
         decide(enclosure)
-        if step and undecided.any():
-            exact = settled(A, Y, enclosure, undecided, weights=weights, ridge=ridge)
+        # Exact arguments get one early try, then ever rarer ones when a step decides nothing.
+        left = np.count_nonzero(undecided)
+        if left and step >= max(1, 2 * tried) and (not tried or left == before):
+            tried, exact = step, settled(A, Y, enclosure, undecided, weights=weights, ridge=ridge)
             if exact is not None:
                 decide(exact)
+        before = int(np.count_nonzero(undecided))
         if undecided.any():
             continue
         if task == "solve" and n > m and (Y is None or not is_consistent(A, Y, enclosure)):
@@ -192,6 +197,13 @@ def _refined(
         found = Proved(values, enclosure)
         return found if corner is None else found.mapped(lambda x: x[wanted])
     return None
+
+
+def _enclosures(system: System) -> Iterator[Enclosure]:
+    A, Y, weights, ridge = system
+    if not ridge and (weights is None or weights.all()):
+        yield from triangular.enclosures(A, Y)
+    yield from enclosures(A, Y, weights=weights, ridge=ridge)
 
 
 def _exact(question: Question) -> Block:

@@ -44,7 +44,7 @@ def matching(pattern: Mask) -> Integers | None:
 
 
 def triangular_order(pattern: Mask) -> tuple[Integers, Integers] | None:
-    """Orders of the rows and columns that make it upper triangular, with no zero on the diagonal."""
+    """Orders of the rows and columns that make it upper triangular, with a full diagonal."""
     n = len(pattern)
     if pattern.shape != (n, n) or 2 * np.count_nonzero(pattern) > n * (n + 1):
         return None

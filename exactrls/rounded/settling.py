@@ -176,7 +176,7 @@ def _by_symmetry(
     b = system.right_side(columns)[0]
     for merged in False, True:
         labels = np.cumsum(~zero, axis=0) * ~zero
-        for j in np.flatnonzero(hopeful & merged):
+        for j in np.flatnonzero(hopeful & merged).tolist():
             terms = [term[:, j] for term in x.terms]
             labels[:, j] = guesses.classes(terms, x.radius[:, j], x.exponents[:, j])
         # One mixture of B's columns is far cheaper than all of them, and exposes most bad guesses.

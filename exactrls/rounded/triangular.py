@@ -50,12 +50,12 @@ def _steps(
 ) -> Iterator[tuple[list[Floats], Floats]]:
     bounds.require_standard_floats()
     U, Y = _scaled(U, U_shifts), _scaled(Y, Y_shifts)
-    R = _flushed(np.triu(np.linalg.inv(U)))
+    R = _flushed(np.triu(np.linalg.inv(U)).astype(np.float64))
     sizes, gamma = np.abs(R), (len(U) + 2) * 2.0**-52
     if not _GRADED < sizes.max() < np.inf:
         return
     C = _above(np.abs(np.eye(len(U)) - U @ R) + gamma * (np.abs(U) @ sizes))
-    terms = [np.linalg.solve(U, Y)]
+    terms = [np.asarray(np.linalg.solve(U, Y), np.float64)]
     if not (C.diagonal().max() < 1 and np.isfinite(terms[0]).all()):
         return
     for step in range(12 if Y.shape[1] <= _FEW_COLUMNS else 3):
@@ -125,5 +125,5 @@ def _flushed(values: Floats) -> Floats:
 
 
 def _above(values: Floats) -> Floats:
-    """An upper bound on what a float sum of up to 2³⁰ products of nonnegative numbers stands for."""
+    """At least the true value of a float sum of up to 2³⁰ products of nonnegative numbers."""
     return np.where(values == 0, 0.0, np.maximum(values * (1 + 2.0**-20), _LEAST))
