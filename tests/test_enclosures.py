@@ -150,6 +150,14 @@ def test_a_deficient_rank_is_declined(shape):
     assert not list(enclosures(np.zeros(shape), None))
 
 
+@pytest.mark.slow
+def test_a_gram_matrix_that_is_singular_in_floats_is_not_declined():
+    rng = np.random.default_rng(16)
+    for _ in range(500):
+        A = rng.normal(size=(9, 1)) * rng.normal(size=3) + 1e-12 * rng.normal(size=(9, 3))
+        assert prepare(A) is not None
+
+
 def test_empty_input():
     assert prepare(np.zeros((0, 3))) is None
     assert next(enclosures(np.eye(2), np.zeros((2, 0)))).radius.shape == (2, 0)

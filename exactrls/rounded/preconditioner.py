@@ -96,15 +96,16 @@ def approximate_inverse(P: Floats) -> Floats:
             inverse = _block_inverse(P)
             if largest(inverse @ (P @ probe) - probe) < 2.0**-20:
                 return inverse
-    for attempt in range(3):
-        try:
+    for attempt in range(10):  # Where LAPACK meets a zero pivot, a nearby matrix will do.
+        with suppress(np.linalg.LinAlgError):
             inverse = np.linalg.inv(P.T).T  # LAPACK makes P·inv(P) − I small; we need the left.
             if largest(inverse) <= LARGEST:
                 return np.asarray(inverse, np.float64)
-        except np.linalg.LinAlgError:
-            pass
+        sizes = np.abs(P).max(axis=1, keepdims=True)
+        if not sizes.min() > 1 / LARGEST:
+            break
         noise = np.random.default_rng(attempt).uniform(-1, 1, P.shape)
-        P = np.asarray(P + noise * 2.0**-51 * np.abs(P).max(axis=1, keepdims=True), np.float64)
+        P = np.asarray(P + noise * 2.0 ** (attempt - 51) * sizes, np.float64)
     raise OutOfReachError
 
 
