@@ -98,9 +98,9 @@ def approximate_inverse(P: Floats) -> Floats:
                 return inverse
     for attempt in range(10):  # Where LAPACK meets a zero pivot, a nearby matrix will do.
         with suppress(np.linalg.LinAlgError):
-            inverse = np.linalg.inv(P.T).T  # LAPACK makes P·inv(P) − I small; we need the left.
+            inverse = _lapack_inverse(P)
             if largest(inverse) <= LARGEST:
-                return np.asarray(inverse, np.float64)
+                return inverse
         sizes = np.abs(P).max(axis=1, keepdims=True)
         if not sizes.min() > 1 / LARGEST:
             break
@@ -109,13 +109,18 @@ def approximate_inverse(P: Floats) -> Floats:
     raise OutOfReachError
 
 
+def _lapack_inverse(P: Floats) -> Floats:
+    """LAPACK makes P·inv(P) − I small. We need RP − I small, and so transpose twice."""
+    return np.asarray(np.linalg.inv(P.T).T, np.float64)
+
+
 def _block_inverse(P: Floats) -> Floats:
     """The inverse by Schur complements. It pivots only inside blocks, so it can be far off.
 
     At 2000×2000 it takes 0.55 s where `numpy.linalg.inv` takes 0.85 s.
     """
     if len(P) <= _BLOCK:
-        return np.asarray(np.linalg.inv(P.T).T, np.float64)
+        return _lapack_inverse(P)
     head, tail = slice(len(P) // 2), slice(len(P) // 2, None)
     corner = _block_inverse(P[head, head])
     lower, upper = P[tail, head] @ corner, -(corner @ P[head, tail])
