@@ -144,6 +144,12 @@ def test_a_deficient_rank_on_each_path(path):
     agrees(path, "pinv", repeated(g, 5, 5).T * (1 + 2j))
 
 
+def test_the_largest_weights_on_a_deficient_rank():
+    A, y, weights = np.array([[1.0, 1], [3, 3]]), [1, 1], np.full(2, sys.float_info.max)
+    with paths.forcing("completed"), np.errstate(all="raise"):
+        assert rounded.lstsq(A, y, weights=weights).tolist() == [0.2, 0.2]
+
+
 def test_a_forced_path_does_not_fall_back():
     A = repeated(np.random.default_rng(0), 6, 4)
     with paths.forcing("refined"), pytest.raises(LookupError):

@@ -37,6 +37,7 @@ TINY = 50
 """The entries of A up to which the exact path is the quicker."""
 
 _ENTRIES_A_STEP = 100
+_BY_CHANCE = 100  # Up to one entry in so many may be near a tie for no reason.
 
 _forced: ContextVar[str | None] = ContextVar("forced", default=None)
 
@@ -150,7 +151,9 @@ def _completed(system: System, task: Task, real: Real) -> Proved | None:
     if m <= 2 * n and (more := relations(A)) is not None:
         below = (0, len(more))
         padded = None if Y is None else np.pad(Y, (below, (0, 0)))
-        weighted = None if weights is None else np.pad(weights, below, "median")
+        # Any positive weight will do. The middle one suits the scaling, and a mean could overflow.
+        middle = 1 if weights is None else np.sort(weights)[n // 2]
+        weighted = None if weights is None else np.pad(weights, below, constant_values=middle)
         found = _refined(System(np.vstack([A, more]), padded, weighted), task, real, shape)
         if found is not None:
             return found
@@ -184,8 +187,10 @@ def _refined(
     for step, enclosure in enumerate(steps):
         decide(enclosure)
         # Exact arguments get one early try, then ever rarer ones when a step decides nothing.
+        # A few entries are open by mere chance, and another step costs less than the try.
         left = np.count_nonzero(undecided)
-        if left and step >= max(1, 2 * tried) and (not tried or left == before):
+        is_early = not tried and left * _BY_CHANCE > undecided.size
+        if left and step >= max(1, 2 * tried) and (is_early or left == before):
             tried, exact = step, settled(A, Y, enclosure, undecided, weights=weights, ridge=ridge)
             if exact is not None:
                 decide(exact)
