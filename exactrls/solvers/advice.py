@@ -22,7 +22,7 @@ def suggest_rounding(
     """Warn if the function `name`, which calls this, will be slow where its rounded twin is not.
 
     `span` has the rank of A, and the answer has `columns` columns. At a deficient rank the twin
-    solves exactly too. Whoever names a field or a method wants the exact work, and so does the
+    may be no quicker. Whoever names a field or a method wants the exact work, and so does the
     rest of this package.
     """
     if not is_slow(A, columns):
