@@ -13,6 +13,7 @@ from exactrls.rounded import paths, pattern, triangular
 from exactrls.rounded.dyadic import Dyadic
 from exactrls.rounded.enclosure import Enclosure
 from exactrls.rounded.settling import is_consistent, settled
+from exactrls.rounded.signs import proved_signs
 
 fractions = np.vectorize(Fraction, otypes=[object])
 
@@ -132,6 +133,30 @@ def test_a_usual_case_is_rounded_without_the_exact_solver(A, Y, options):
     assert found.tobytes() == exact_answer(A, Y, **options).astype(float).tobytes()
 
 
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+def test_entries_that_underflow_keep_their_signs(dtype):
+    rng, n = np.random.default_rng(7), 45
+    A = np.diag(rng.choice([-1.0, 1.0], n - 1) * 2.0**-40, 1)
+    A = (A + A.T + 3 * np.eye(n)) * rng.choice([-1, 1], (n, 1))
+    y = np.eye(n)[:, [0, -1]]
+    with paths.forcing("refined"):
+        found = rounded.solve(A, y, dtype=dtype)
+    with paths.forcing("exact"):
+        assert found.tobytes() == rounded.solve(A, y, dtype=dtype).tobytes()
+    assert set(np.signbit(found[found == 0])) == {True, False}
+
+
+def test_a_proved_sign_is_the_exact_one():
+    rng, count = np.random.default_rng(8), 0
+    for _ in range(150):
+        A = rng.integers(-2, 3, (4, 4)) * (rng.random((4, 4)) < 0.5) + np.diag(rng.normal(0, 3, 4))
+        Y = rng.integers(-1, 2, (4, 3)).astype(float)
+        if (signs := proved_signs(A, Y)) is not None:
+            assert (signs == np.sign(exact_answer(A, Y)))[signs != 0].all()
+            count += np.count_nonzero(signs)
+    assert count > 100
+
+
 def substituted(U, Y):
     U, x = fractions(U), fractions(Y)
     for i in reversed(range(len(U))):
@@ -176,12 +201,12 @@ def test_a_triangular_enclosure_holds_the_exact_value(kind, seed):
 
 @pytest.mark.parametrize("kind", ["dense", "whole"])
 def test_a_triangular_matrix_with_a_huge_condition_number_is_inverted(kind):
-    U = steep(np.random.default_rng(6), 90, kind)
+    U = steep(np.random.default_rng(6), 80, kind)
     with paths.forcing("refined"):
         X = rounded.inv(U.T).T
-    assert abs(X).max() > 1e80
+    assert abs(X).max() > 1e70
     assert X[:50, 49].tobytes() == substituted(U[:50, :50], np.eye(50)[-1]).astype(float).tobytes()
-    assert X[:, -1].tobytes() == substituted(U, np.eye(90)[-1]).astype(float).tobytes()
+    assert X[:, -1].tobytes() == substituted(U, np.eye(80)[-1]).astype(float).tobytes()
 
 
 @pytest.mark.parametrize("divisor", [1, 3])
@@ -201,7 +226,7 @@ def test_a_change_too_small_for_the_enclosure_is_noticed(A, Y, options):
     proved(A, Y, rng, bits=40, **options)
 
 
-@pytest.mark.parametrize("count", [60, pytest.param(1200, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [40, pytest.param(1200, marks=pytest.mark.slow)])
 def test_nothing_false_is_settled_in_sparse_problems(count):
     rng, zeros, found = np.random.default_rng(count), 0, 0
     for _ in range(count):

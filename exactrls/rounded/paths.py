@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import cache
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -29,6 +30,7 @@ from exactrls.rounded.inputs import Question, System, Task
 from exactrls.rounded.nearest import DOUBLE, Real, nearest_in, nearest_to
 from exactrls.rounded.refinement import enclosures
 from exactrls.rounded.settling import is_consistent, settled
+from exactrls.rounded.signs import is_below_floats, proved_signs, underflowing
 from exactrls.solvers import elimination, inverses, least_squares
 
 PATHS = ("refined", "completed", "exact")
@@ -184,6 +186,7 @@ def _refined(
     most = None if _forced.get() else 4 + n * m // _ENTRIES_A_STEP
     steps = islice(_enclosures(system), most)
     tried, before = 0, 0
+    known_signs = cache(lambda: proved_signs(A, Y) if _is_plain(system) else None)
     for step, enclosure in enumerate(steps):
         decide(enclosure)
         # Exact arguments get one early try, then ever rarer ones when a step decides nothing.
@@ -194,6 +197,9 @@ def _refined(
             tried, exact = step, settled(A, Y, enclosure, undecided, weights=weights, ridge=ridge)
             if exact is not None:
                 decide(exact)
+        if is_below_floats(enclosure, undecided, real) and (signs := known_signs()) is not None:
+            tiny = undecided & underflowing(enclosure, signs, real)
+            values[tiny], undecided[tiny] = 0 * signs[tiny], False
         before = int(np.count_nonzero(undecided))
         if undecided.any():
             continue
@@ -204,9 +210,14 @@ def _refined(
     return None
 
 
+def _is_plain(system: System) -> bool:
+    """Whether the options leave the solution of an invertible system as it is."""
+    return not system.ridge and (system.weights is None or bool(system.weights.all()))
+
+
 def _enclosures(system: System) -> Iterator[Enclosure]:
     A, Y, weights, ridge = system
-    if not ridge and (weights is None or weights.all()):
+    if _is_plain(system):
         yield from triangular.enclosures(A, Y)
     yield from enclosures(A, Y, weights=weights, ridge=ridge)
 
