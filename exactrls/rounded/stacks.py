@@ -19,7 +19,7 @@ _OWN_DIMENSIONS = {"A": 2, "y": 2, "weights": 1}
 _MOST_DIMENSIONS = 32  # NumPy broadcasts no more.
 
 
-class _Stack(NamedTuple):
+class Stack(NamedTuple):
     """One input, with the shape of its leading axes. It is an array, or nested lists."""
 
     name: str
@@ -31,7 +31,7 @@ class _Stack(NamedTuple):
         own = [i % size for i, size in zip(index[::-1], self.shape[::-1], strict=False)][::-1]
         data, label = self.data, self.name
         for axis, (i, size) in enumerate(zip(own, self.shape, strict=True)):
-            if _dimensions(data) < 1 or len(data) != size:
+            if dimensions(data) < 1 or len(data) != size:
                 raise InputError(f"{label} must hold {size}, as the first of its stack does")
             data, label = data[i], f"{self.name}{own[: axis + 1]}"
         return data, label
@@ -46,15 +46,11 @@ class _Stack(NamedTuple):
 def answers(task: Task, inputs: dict[str, Any], dtype: Any) -> NDArray[Any]:
     """The rounded answer to one problem, or to each of a stack."""
     dtype = checked_dtype(dtype)
-    stacks = [_stack(name, data) for name, data in inputs.items()]
+    stacks = [stack_of(name, data, _OWN_DIMENSIONS.get(name)) for name, data in inputs.items()]
     # Beside one A and one y, weights in one row or one column are a vector, as for `lstsq`.
     if not any(stack.shape for stack in stacks if stack.name != "weights"):
         return paths.answer(Question.of(task, inputs), dtype)
-    try:
-        shape = np.broadcast_shapes(*(stack.shape for stack in stacks))
-    except ValueError:
-        shapes = " and ".join(f"{s.shape} for {s.name}" for s in stacks if s.shape)
-        raise InputError(f"the stacks do not broadcast: their shapes are {shapes}") from None
+    shape = broadcast(stacks)
     if 0 in shape:
         samples = {stack.name: stack.sample() for stack in stacks}
         kind = complex if any(map(np.iscomplexobj, samples.values())) else float
@@ -63,8 +59,16 @@ def answers(task: Task, inputs: dict[str, Any], dtype: Any) -> NDArray[Any]:
     return np.stack(found, dtype=dtype).reshape(shape + found[0].shape)
 
 
+def broadcast(stacks: list[Stack]) -> tuple[int, ...]:
+    try:
+        return np.broadcast_shapes(*(stack.shape for stack in stacks))
+    except ValueError:
+        shapes = " and ".join(f"{s.shape} for {s.name}" for s in stacks if s.shape)
+        raise InputError(f"the stacks do not broadcast: their shapes are {shapes}") from None
+
+
 def _each(
-    task: Task, stacks: list[_Stack], shape: tuple[int, ...], dtype: np.dtype[Any] | None
+    task: Task, stacks: list[Stack], shape: tuple[int, ...], dtype: np.dtype[Any] | None
 ) -> Iterator[NDArray[Any]]:
     first: dict[str, tuple[int, int]] = {}
     for index in track(np.ndindex(shape), "Solving the stack", math.prod(shape)):
@@ -86,15 +90,16 @@ def _each(
         yield found
 
 
-def _stack(name: str, data: Any) -> _Stack:
-    leading = _dimensions(data) - _OWN_DIMENSIONS.get(name, _MOST_DIMENSIONS)
+def stack_of(name: str, data: Any, own: int | None) -> Stack:
+    """An input whose layers have `own` dimensions. With None it is never a stack."""
+    leading = 0 if own is None else dimensions(data) - own
     if leading <= 0:
-        return _Stack(name, data, ())
-    if leading + _OWN_DIMENSIONS[name] > _MOST_DIMENSIONS:
+        return Stack(name, data, ())
+    if dimensions(data) > _MOST_DIMENSIONS:
         raise InputError(f"{name} has more than {_MOST_DIMENSIONS} dimensions")
     if type(data) not in (list, tuple):
         if not is_array_like(data):
-            return _Stack(name, data, ())
+            return Stack(name, data, ())
         data = converted(data, name).array
     shape: list[int] = []
     inner = data
@@ -102,10 +107,10 @@ def _stack(name: str, data: Any) -> _Stack:
         shape.append(len(inner))
         inner = inner[0]
     rest = inner.shape[: leading - len(shape)] if len(shape) < leading else ()
-    return _Stack(name, data, (*shape, *rest))
+    return Stack(name, data, (*shape, *rest))
 
 
-def _dimensions(data: Any) -> int:
+def dimensions(data: Any) -> int:
     """Those of an array, or of nested lists by their first items."""
     depth = 0
     while type(data) in (list, tuple) and depth <= _MOST_DIMENSIONS:
