@@ -46,6 +46,7 @@ if TYPE_CHECKING:
     from exactrls.audit.inverse import audit_pinv
     from exactrls.audit.report import Audit
     from exactrls.audit.solution import audit_lstsq
+    from exactrls.audit.stacks import Audits
     from exactrls.regression.fitting import fit
     from exactrls.regression.result import Fit
     from exactrls.solvers.elimination import EchelonForm, Inverse, det, inv, rref
@@ -67,6 +68,7 @@ old_pickles.install()
 # These load on first use, so that `import exactrls` stays quick.
 _LAZY = {
     "Audit": "audit.report",
+    "Audits": "audit.stacks",
     "audit_lstsq": "audit.solution",
     "audit_pinv": "audit.inverse",
     "Case": "solvers.splitting.case",
@@ -102,6 +104,7 @@ _LAZY = {
 __all__ = [
     "GF",
     "Audit",
+    "Audits",
     "Case",
     "Cases",
     "Certificate",
