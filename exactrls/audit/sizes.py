@@ -12,6 +12,7 @@ from flint import fmpq
 from numpy.typing import NDArray
 
 from exactrls.kernels import Block, digits
+from exactrls.kernels.rational import RationalBlock
 from exactrls.notation.numbers import format_decimal, to_fmpq
 
 Size = Any
@@ -59,6 +60,8 @@ def floats(block: Block) -> Array:
 
 def scaled(block: Block) -> tuple[Array, Size]:
     """(array, s) with block ≈ array·s, where s is a power of two that keeps the array in range."""
+    if isinstance(block, RationalBlock) and block.in_digits:
+        return _from_digits(block)
     exponent = max(
         max((abs(a).bit_length() for a in part.numerators.entries()), default=0)
         - part.denominator.bit_length()
@@ -67,6 +70,20 @@ def scaled(block: Block) -> tuple[Array, Size]:
     )
     inside = block * block.field(Fraction(2) ** -exponent)
     return floats(inside), gmpy2.mpfr(2) ** exponent
+
+
+def _from_digits(block: RationalBlock) -> tuple[Array, Size]:
+    """Horner's rule, good to a relative 2⁻⁵⁰: a digit is about twice the sum below it, or more."""
+    planes, total = block.digits, np.zeros(block.shape)
+    count = 1 + int(np.flatnonzero(planes.any(axis=(1, 2))).max(initial=0))
+    bottom = int(block.denominator)
+    shift = bottom.bit_length() - 1
+    with np.errstate(under="ignore"):
+        for plane in planes[:count]:
+            total *= 2.0**-digits.BITS
+            total += plane
+        array, scale = scaled_floats(total / (bottom / (1 << shift)))
+    return array, scale * gmpy2.mpfr(2) ** (digits.BITS * (count - 1) - shift)
 
 
 def scaled_floats(array: Array) -> tuple[Array, Size]:
