@@ -6,108 +6,189 @@ import cmath
 import math
 import re
 from dataclasses import dataclass, replace
-from fractions import Fraction
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
+from exactrls.audit.printing import Numerals, were_single
+from exactrls.audit.sizes import Array
 from exactrls.errors import InputError, quoted
-from exactrls.notation.numbers import plain
 from exactrls.reading import Cells
+from exactrls.reading.arrays import is_missing
+from exactrls.reading.float_types import NARROW_TYPES
 
-_NOT_FINITE = re.compile(r".*\b(nan|inf|infinity)j?\b.*", re.IGNORECASE)
-_DECIMAL = re.compile(
-    r"(?<![0-9./])([0-9]*\.[0-9]*|[0-9]+(?=[eEdD]))(?:[eEdD][-+]?[0-9]+)?(?![0-9]*/)"
-)
-_FEWEST_DIGITS = 3  # With fewer than this in every entry, the text is taken as exact, not rounded.
+_NOT_FINITE = re.compile(r".*\b(nan|inf|infinity)[ij]?\b.*", re.IGNORECASE)
+_EPS = {"float64": 2.0**-52, "float32": 2.0**-23, "float16": 2.0**-10}
+_EPS |= {name: 2.0 ** (1 - kind.bits) for name, kind in NARROW_TYPES.items()}
 
 
 @dataclass(frozen=True)
 class Precision:
-    """`eps` is that of the type `dtype`, unless the answer is text printed to fewer digits."""
+    """The float type that an answer was computed in. No threshold here allows for printing.
 
-    dtype: Any
-    eps: float
+    `printed` counts the digits of the longest entry, if the answer was rounded for display.
+    `recognized` says that the type was lost, and was told from the values. `may_be_single` says
+    that too few digits show to rule out float32. `option` is the type that the caller named.
+    """
+
+    type_name: str = "float64"
     printed: int | None = None
+    recognized: bool = False
+    may_be_single: bool = False
+    option: str | None = None
+
+    @property
+    def dtype(self) -> Any:
+        """The NumPy type that holds its values."""
+        return np.dtype("float32" if self.type_name in NARROW_TYPES else self.type_name)
 
     @property
     def machine(self) -> float:
-        return float(np.finfo(self.dtype).eps)
+        return _EPS[self.type_name]
+
+    @property
+    def eps(self) -> float:
+        """The relative spacing of what is shown, which limits the digits that can be right."""
+        return max(self.machine, 10.0 ** (1 - self.printed) if self.printed else 0)
 
     @property
     def name(self) -> str:
-        return str(self.dtype) if self.printed is None else f"{self.printed} printed digits"
+        kind = self.type_name + (" (recognized from its values)" if self.recognized else "")
+        if self.printed is None:
+            return kind
+        return f"{self.printed} printed digits" + ("" if kind == "float64" else f" of {kind}")
 
     @property
     def accurate(self) -> float:
         """The relative error up to which an answer is accurate."""
-        return max(min(256 * self.machine, self.machine**0.8), 4 * self.eps if self.printed else 0)
+        return float(min(256 * self.machine, self.machine**0.8))
 
     def stable(self, size: int) -> float:
         """The backward error that a stable method may leave on a problem of this size."""
-        computing = min(max(256, 16 * math.sqrt(size)) * self.machine, self.machine**0.6)
-        if self.printed is None:
-            return computing
-        # Printing rounds just once. But up to 9 digits may be all that a float32 result had.
-        return max(computing, 8 * self.eps, 2e-6 if self.printed <= 9 else 0)
+        return float(min(max(256, 16 * math.sqrt(size)) * self.machine, self.machine**0.6))
 
 
 @dataclass(frozen=True)
 class Answer:
-    """`cells` has zeros for NaN and infinity, and `not_finite` is the first one's place."""
+    """`cells` has zeros for NaN, infinity and NA.
+
+    `not_finite` is the place of the first NaN or infinity, and `missing` has the flat index of
+    each NA. `printing` has the shape of the cells, and bounds how far rounding for display moved
+    each entry; it is None if nothing did. That error is added to a method's: κ never multiplies it.
+    """
 
     cells: Cells
     precision: Precision
     not_finite: str | None
+    missing: tuple[int, ...] = ()
+    printing: Array | None = None
 
     @classmethod
-    def of(cls, cells: Cells, precision: Any) -> Answer:
-        cells = cells.computed()
-        values = list(cells.values.ravel()) if cells.is_array else cells.values
-        if not isinstance(values, list):
-            return cls(cells, _precision([], precision), None)
+    def of(cls, cells: Cells, precision: Any, data: Cells | None = None) -> Answer:
+        """`data` is A. A printed answer is taken to have had its float type."""
+        option = None if precision is None else _named_type(precision)
+        cells, not_finite, missing = _cleared(cells.computed())
+        declared = option or _own_type(cells)
+        parts = _float_parts(cells)
+        if parts is None:
+            is_text = isinstance(cells.values, list) and _has_decimals(cells.values)
+            numerals = Numerals.of_text(cells.values, cells.shape) if is_text else None
+            is_single = numerals is not None and numerals.is_single
+        elif declared is None and were_single(parts):
+            numerals, is_single = None, True
+        else:
+            is_strict = option == parts.dtype.name or cells.float_type is not None
+            numerals = None if is_strict else Numerals.of_floats(parts)
+            is_single = numerals is not None and numerals.is_single
+        recognized = declared is None and is_single
+        found = Precision(declared or ("float32" if is_single else "float64"), None, recognized)
+        printing = None
+        if numerals is not None and numerals.is_rounded and np.isfinite(numerals.bounds).all():
+            if not (declared or is_single) and numerals.single_chance() is not None:
+                inherited = data and _own_type(data)
+                found = Precision(inherited or "float64", may_be_single=not inherited)
+            # Digits past the type's own change nothing, unless small entries were cut short.
+            if numerals.bounds.max() > found.machine * numerals.sizes.max():
+                printing, found = numerals.bounds, replace(found, printed=numerals.digits)
+        return cls(cells, replace(found, option=option), not_finite, missing, printing)
+
+
+def _named_type(option: Any) -> str:
+    """The name of a float type given as text, or as NumPy's or PyTorch's object."""
+    name = str(getattr(option, "__name__", option)).removeprefix("torch.")
+    if name in _EPS:
+        return name
+    try:
+        name = np.finfo(option).dtype.name
+    except (TypeError, ValueError):
+        raise InputError(
+            f"precision must be float16, bfloat16, float32 or float64, not {quoted(option)}"
+        ) from None
+    return name if name in _EPS else "float64"
+
+
+def _own_type(cells: Cells) -> str | None:
+    """The narrowest float type among the values, if it is narrower than float64."""
+    if cells.float_type is not None:
+        return cells.float_type
+    if cells.is_array:
+        kinds = {cells.values.dtype.type}
+    else:
+        kinds = set(map(type, cells.values)) if isinstance(cells.values, list) else set()
+    names = {np.finfo(kind).dtype.name for kind in kinds if issubclass(kind, np.inexact)}
+    return next((name for name in ("float16", "float32") if name in names), None)
+
+
+def _floats(values: list[Any]) -> Array | None:
+    """A list of nothing but machine numbers, some of them floats, as an array."""
+    kinds = set(map(type, values))
+    if not all(issubclass(kind, int | float | complex | np.number) for kind in kinds):
+        return None
+    array = np.array(values)
+    return array if array.dtype.kind in "fc" else None
+
+
+def _float_parts(cells: Cells) -> Array | None:
+    """Floats in the shape (rows, columns, parts), where a complex has two parts."""
+    array = _floats(cells.values) if isinstance(cells.values, list) else cells.values
+    if not isinstance(array, np.ndarray) or array.dtype.kind not in "fc" or array.size == 0:
+        return None
+    array = array.reshape(cells.shape)
+    return np.stack([array.real, array.imag], 2) if array.dtype.kind == "c" else array[..., None]
+
+
+def _has_decimals(values: list[Any]) -> bool:
+    return any(issubclass(kind, str | Decimal | float) for kind in set(map(type, values)))
+
+
+def _cleared(cells: Cells) -> tuple[Cells, str | None, tuple[int, ...]]:
+    """The cells with zeros for what is no number, the first NaN's place, and where NA stood."""
+    values, missing = cells.values, []
+    if cells.is_array:
+        finite = np.isfinite(values)
+        if finite.all():
+            return cells, None, ()
+        zeroed = np.where(finite, values, values.dtype.type(0))
+        return replace(cells, values=zeroed), cells.place(int(finite.argmin())), ()
+    if not isinstance(values, list):
+        return cells, None, ()
+    if (array := _floats(values)) is not None:
+        bad = np.flatnonzero(~np.isfinite(array)).tolist()
+    else:
+        missing = [k for k, value in enumerate(values) if _is_na(value)]
         bad = [k for k, value in enumerate(values) if not _is_finite(value)]
-        finite = [value if _is_finite(value) else 0 for value in values] if bad else values
-        place = cells.place(bad[0]) if bad else None
-        return cls(replace(cells, values=finite), _precision(values, precision), place)
+    values = list(values)
+    for k in bad + missing:
+        values[k] = type(values[k])(0) if isinstance(values[k], np.inexact) else 0
+    return replace(cells, values=values), cells.place(bad[0]) if bad else None, tuple(missing)
+
+
+def _is_na(value: Any) -> bool:
+    return value.strip() in ("NA", "<NA>") if isinstance(value, str) else is_missing(value)
 
 
 def _is_finite(value: Any) -> bool:
-    if isinstance(value, str):
-        return _NOT_FINITE.fullmatch(value) is None
+    if isinstance(value, str | Decimal):
+        return _NOT_FINITE.fullmatch(str(value)) is None
     return not isinstance(value, float | complex | np.inexact) or cmath.isfinite(value)
-
-
-def _precision(values: list[Any], option: Any) -> Precision:
-    """The narrowest float type among the values, and for text the most digits in any of them."""
-    kinds = [kind for kind in set(map(type, values)) if issubclass(kind, np.inexact)]
-    try:
-        infos = [np.finfo(kind) for kind in ([*kinds, np.float64] if option is None else [option])]
-    except (TypeError, ValueError):
-        raise InputError(
-            f"precision must be float16, float32 or float64, not {quoted(option)}"
-        ) from None
-    dtype = min((info.dtype for info in infos), key=lambda dtype: dtype.itemsize)
-    dtype = min(dtype, np.dtype(np.float64), key=lambda dtype: dtype.itemsize)
-    eps = float(np.finfo(dtype).eps)
-    texts = [value for value in values if isinstance(value, str)]
-    shown = [
-        match[1].replace(".", "").lstrip("0") for text in texts for match in _DECIMAL.finditer(text)
-    ]
-    printed = max(map(len, shown), default=0)
-    if not _FEWEST_DIGITS <= printed < 1 - math.log10(eps):
-        return Precision(dtype, eps)
-    return Precision(dtype, 10.0 ** (1 - printed) * _spread(texts), printed)
-
-
-def _spread(texts: list[str]) -> float:
-    """With a fixed number of decimals, small entries carry the largest one's rounding error."""
-    try:
-        sizes: list[Any] = [
-            abs(value) for value in map(plain, texts) if isinstance(value, int | Fraction)
-        ]
-    except InputError:  # It will be refused with its place.
-        return 1
-    largest = max(sizes, default=0)
-    energy = sum(float(size / largest) ** 2 for size in sizes) if largest else 1
-    return max(1, math.sqrt(len(texts) / energy) / 2)

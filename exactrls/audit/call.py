@@ -34,7 +34,7 @@ class Call:
             name: replace(cells, values=np.array(cells.values)) if cells.is_array else cells
             for name, cells in inputs.items()
         }
-        options = {"rtol": rtol, "floats": floats, "precision": str(precision.dtype)}
+        options = {"rtol": rtol, "floats": floats, "precision": precision.option}
         return cls(function, copies, dict(options))
 
     def reduced(self) -> Reduced:
