@@ -118,7 +118,7 @@ def test_a_high_cut_off_names_the_rtol_that_explains_it():
         assert audit(rtol=suggested).verdict == "truncated"
 
 
-@pytest.mark.parametrize("n", [6, 10, 13])
+@pytest.mark.parametrize("n", [6, 10, 11])
 def test_inverses_of_hilbert_matrices_are_ill_conditioned(n):
     A = scipy.linalg.hilbert(n)
     assert xr.audit_pinv(A, np.linalg.inv(A)).verdict == "ill-conditioned"

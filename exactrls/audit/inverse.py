@@ -15,18 +15,17 @@ from exactrls.audit.audited_matrix import (
     WRONG,
     Finding,
     Subject,
-    as_floats,
     checked_rtol,
     not_finite,
-    require_numbers,
 )
 from exactrls.audit.call import Call
+from exactrls.audit.reference import Reference, require_numbers
 from exactrls.audit.report import Audit
 from exactrls.certificates.conditions import EQUATIONS
-from exactrls.kernels import Block, moved
+from exactrls.kernels import Block
 from exactrls.reading import gather_matrix, read
 from exactrls.settings import default_floats
-from exactrls.solvers.inverses import pinv_of, require_inverse_shape
+from exactrls.solvers.inverses import require_inverse_shape
 
 
 @default_floats()
@@ -46,16 +45,12 @@ def audit_pinv(
     offered = gather_matrix(X, "X").computed()
     answer = Answer.of(offered, precision)
     require_inverse_shape(given, answer.cells)
-    (matrix,) = read([given], floats=floats or "binary")
-    require_numbers(matrix.field)
-    exact = pinv_of(matrix)
-    truth, candidate = read([exact._cells("A⁺"), answer.cells], floats="binary")
-    require_numbers(truth.field)
-    matrix = moved(matrix, truth.field)
-    floated, size = as_floats(given, matrix), sizes.norm(truth)
-    subject = Subject(given, floated, exact.rank, 0, answer.precision, rtol)
-    subject.condition = float(subject.size * size) if exact.rank else 1.0
-    error = sizes.ratio(sizes.norm(candidate - truth), size)
+    reference = Reference({"A": given}, floats)
+    subject = Subject(reference, answer.precision, rtol)
+    (candidate,) = read([answer.cells], floats="binary")
+    require_numbers(candidate.field)
+    matrix, candidate = sizes.together(reference.blocks["A"], candidate)
+    error = sizes.ratio(*map(sizes.spectral, (reference.miss(answer.cells), reference.scaled)))
     residuals = _residuals(matrix, candidate)
     if answer.not_finite is not None:
         finding, error = not_finite(answer.not_finite), math.inf
@@ -73,11 +68,10 @@ def audit_pinv(
     return Audit(
         subject,
         finding if finding.verdict != WRONG else replace(finding, error=error),
-        exact,
-        candidate,
+        answer.cells,
         Call.of(audit_pinv, {"A": given, "X": offered}, rtol, floats, answer.precision),
-        penrose_residuals=relative,
-        stability_factor=sizes.ratio(error, subject.precision.machine * subject.condition),
+        penrose_residuals=lambda: relative,
+        stability_factor=lambda: sizes.ratio(error, subject.precision.machine * subject.condition),
         residual_error=residual_error,
     )
 

@@ -11,12 +11,17 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
-from exactrls.kernels import Block, digits
+from exactrls.kernels import Block, digits, moved
 from exactrls.kernels.rational import RationalBlock
 from exactrls.notation.numbers import format_decimal, to_fmpq
+from exactrls.reading import Cells, read
+from exactrls.rounded.inputs import in_bulk
+from exactrls.rounded.nearest import two_sum
 
 Size = Any
 Array = NDArray[Any]
+Scaled = tuple[Array, Size]
+"""The matrix array·size, where the size keeps the array in range."""
 
 
 def _parts(block: Any) -> list[Any]:
@@ -86,20 +91,75 @@ def _from_digits(block: RationalBlock) -> tuple[Array, Size]:
     return array, scale * gmpy2.mpfr(2) ** (digits.BITS * (count - 1) - shift)
 
 
-def scaled_floats(array: Array) -> tuple[Array, Size]:
-    """The same for a real array."""
-    wide = array.astype(np.float64)
-    exponent = int(np.frexp(max(wide.max(initial=0), -wide.min(initial=0)))[1])
+def scaled_floats(array: Array) -> Scaled:
+    """The same for an array."""
+    wide = np.array(array, complex if np.iscomplexobj(array) else float, order="C")
+    parts = wide.view(np.float64)
+    exponent = int(np.frexp(max(parts.max(initial=0), -parts.min(initial=0)))[1])
     with np.errstate(under="ignore"):
-        return np.ldexp(wide, -exponent, out=wide), gmpy2.mpfr(2) ** exponent
+        np.ldexp(parts, -exponent, out=parts)
+    return wide, gmpy2.mpfr(2) ** exponent
+
+
+def unscaled(matrix: Scaled) -> Array:
+    """The matrix in plain floats, which may overflow. Its scale need not be a power of two."""
+    exponent, fraction = gmpy2.frexp(gmpy2.mpfr(matrix[1]))
+    with np.errstate(all="ignore"):
+        array = np.ascontiguousarray(matrix[0] * (2 * float(fraction)))
+        parts = array.view(np.float64)
+        np.ldexp(parts, max(-9999, min(exponent - 1, 9999)), out=parts)
+    return array
+
+
+def machine_numbers(cells: Cells) -> Array | None:
+    """The cells as float64 or complex128, if they are such numbers already."""
+    return in_bulk(cells)
+
+
+def scaled_cells(cells: Cells) -> Scaled:
+    """`scaled` for an answer, whose floats are always read as binary."""
+    array = machine_numbers(cells)
+    return scaled(read([cells], floats="binary")[0]) if array is None else scaled_floats(array)
+
+
+def block_of(array: Array) -> Block:
+    """A matrix of floats, exactly."""
+    values = array.ravel().tolist() if np.iscomplexobj(array) else array
+    return read([Cells("x", (len(array), array.shape[1]), values)], floats="binary")[0]
+
+
+def together(*blocks: Block) -> list[Block]:
+    """Real or complex blocks over one field."""
+    field = max((block.field for block in blocks), key=lambda field: field.kind == "gaussian")
+    return [moved(block, field) for block in blocks]
+
+
+def total(terms: list[Array]) -> Array:
+    """The sum, as if it were made in twice the precision."""
+    high, low = terms[0], np.zeros(1)
+    for term in terms[1:]:
+        high, error = two_sum(high, term)
+        low = low + error
+    return high + low
+
+
+def frobenius(matrix: Scaled) -> Size:
+    array, scale = scaled_floats(matrix[0])
+    return matrix[1] * scale * float(np.linalg.norm(array))
+
+
+def spectral(matrix: Scaled) -> Size:
+    """The largest singular value, to about 15 digits."""
+    array, scale = scaled_floats(matrix[0])
+    if not array.any():
+        return gmpy2.mpfr(0)
+    gram = array.conj().T @ array if len(array) >= array.shape[1] else array @ array.conj().T
+    return matrix[1] * scale * math.sqrt(np.linalg.eigvalsh(gram)[-1])
 
 
 def norm(block: Block) -> Size:
-    """The largest singular value, to about 15 digits."""
-    if block.is_zero():
-        return gmpy2.mpfr(0)
-    array, scale = scaled(block)
-    return scale * float(np.linalg.norm(array, 2))
+    """`spectral` for a block."""
+    return gmpy2.mpfr(0) if block.is_zero() else spectral(scaled(block))
 
 
 def ratio(top: Size, bottom: Size) -> float:

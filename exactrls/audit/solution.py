@@ -12,31 +12,24 @@ import numpy as np
 from exactrls.audit import sizes
 from exactrls.audit.answers import Answer
 from exactrls.audit.audited_matrix import (
-    ACCURATE,
-    ILL_CONDITIONED,
-    TRUNCATED,
     WRONG,
     Finding,
     Subject,
-    as_floats,
     checked_rtol,
     not_finite,
-    require_numbers,
 )
 from exactrls.audit.call import Call
+from exactrls.audit.reference import Reference, require_numbers
 from exactrls.audit.report import Audit
 from exactrls.audit.sizes import Array, Size
 from exactrls.certificates.problem import Normal, Rows
 from exactrls.errors import InputError
 from exactrls.kernels import Block, moved
-from exactrls.reading import Cells, gather_matrix, gather_rhs, read
+from exactrls.reading import gather_matrix, gather_rhs, read
 from exactrls.reading.cells import counted
 from exactrls.settings import default_floats
 from exactrls.solvers import methods
-from exactrls.solvers.least_squares import lstsq
 from exactrls.solvers.solution import problem_of
-
-_SEVERITY = [ACCURATE, ILL_CONDITIONED, TRUNCATED, WRONG]
 
 
 @default_floats()
@@ -64,14 +57,15 @@ def audit_lstsq(
     answer = Answer.of(offered, precision)
     if (k := rhs.shape[1]) != answer.cells.shape[1]:
         raise InputError(f"x has {counted(answer.cells.shape[1], 'column')}, but y has {k}")
-    solution = lstsq(matrix, rhs, floats=floats or "binary")
+    reference = Reference({"A": matrix, "y": rhs}, floats)
+    solution = reference.solved
     truth, candidate = read([solution.x._cells("x"), answer.cells], floats="binary")
     require_numbers(truth.field)
     data = _over(problem_of(solution).data, truth)
-    (a, a_scale), (b, b_scale) = (_floats(cells, floats) for cells in (matrix, rhs))
+    (a, a_scale), (b, b_scale) = map(reference.floats_of, ("A", "y"))
     if n > 2 * (m + k):  # An orthogonal change of rows keeps the problem, and makes it small.
         a, b = np.hsplit(_triangle(a, b), [m])
-    subject = Subject(matrix, (a, a_scale), solution.rank, _condition(data), answer.precision, rtol)
+    subject = Subject(reference, answer.precision, rtol, lambda: (a, a_scale))
     gradient, rss = data.gradient(candidate), data.rss(candidate)
     adjoint_y = data.gradient(candidate.zeros(m, k))
     basis = data.span.take(data.span.pivots.rows)
@@ -81,7 +75,7 @@ def audit_lstsq(
         blocks = (block and block.take(None, [j]) for block in (candidate, truth, gradient, free))
         residual = sizes.root(sizes.real_part(rss.take(None, [j])))
         findings.append(_Column(subject, b[:, j], b_scale, residual, *blocks).judged())
-    worst = max(findings, key=lambda f: (_SEVERITY.index(f.verdict), f.error), default=None)
+    worst = max(findings, key=lambda f: f.severity, default=None)
     worst = worst or subject.accurate(0)
     if k > 1:
         reason = f"Column {findings.index(worst) + 1} of x is the worst. {worst.reason}"
@@ -92,7 +86,7 @@ def audit_lstsq(
         normal = math.inf
     inputs = {"A": matrix, "y": rhs, "x": offered}
     call = Call.of(audit_lstsq, inputs, rtol, floats, answer.precision)
-    return Audit(subject, worst, solution.x, candidate, call, normal_residual=normal)
+    return Audit(subject, worst, answer.cells, call, normal_residual=lambda: normal)
 
 
 def _over(data: Rows | Normal, like: Block) -> Any:
@@ -103,25 +97,12 @@ def _over(data: Rows | Normal, like: Block) -> Any:
     return Normal(matrix, rhs, moved(data.squares, like.field), data.n_rows)
 
 
-def _floats(cells: Cells, floats: str | None) -> tuple[Array, Size]:
-    return as_floats(cells, None if cells.is_array else read([cells], floats=floats or "binary")[0])
-
-
 def _triangle(a: Array, b: Array) -> Array:
     """R of the QR factorization of (a b), from runs of rows that fit in the cache."""
     step = max(2048, 4 * (a.shape[1] + b.shape[1]))
     runs = (np.hstack([a[i : i + step], b[i : i + step]]) for i in range(0, len(a), step))
     triangle: Any = partial(np.linalg.qr, mode="r")
     return triangle(np.vstack(list(map(triangle, runs))))
-
-
-def _condition(data: Rows | Normal) -> float:
-    """σ₁/σᵣ, from the exact pseudoinverse of the smaller Gram matrix."""
-    A = data.matrix
-    gram = A if isinstance(data, Normal) else A.H @ A if A.shape[0] >= A.shape[1] else A @ A.H
-    if gram.is_zero():
-        return 1.0
-    return float((sizes.norm(gram) * sizes.norm(methods.pseudoinverse(gram, "auto")[0])) ** 0.5)
 
 
 @dataclass(frozen=True)

@@ -85,7 +85,7 @@ class Question:
 
     def system(self) -> System | None:
         """A problem in floats that has exactly the same answer, or None if we find none."""
-        arrays = {name: _in_bulk(cells) for name, cells in self.given.items()}
+        arrays = {name: in_bulk(cells) for name, cells in self.given.items()}
         others = [name for name, array in arrays.items() if array is None]
         blocks = dict(zip(others, _read(*(self.given[name] for name in others)), strict=True))
         if not all(block.field.kind in (FRACTION.kind, "gaussian") for block in blocks.values()):
@@ -171,7 +171,7 @@ def _read(*inputs: Cells) -> list[Block]:
     return read([_readable(cells) for cells in inputs], floats="binary")
 
 
-def _in_bulk(cells: Cells) -> NDArray[Any] | None:
+def in_bulk(cells: Cells) -> NDArray[Any] | None:
     """Machine numbers as float64 or complex128, or None if any of them might change."""
     values = cells.values
     if isinstance(values, Block) or cells.field is not None:

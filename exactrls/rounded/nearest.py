@@ -50,14 +50,14 @@ def _ends(terms: list[Floats], radius: Floats, exponents: Any, real: Real) -> tu
     with np.errstate(all="ignore"):
         high, low, lost = terms[0], np.zeros_like(radius), np.zeros_like(radius)
         for term in terms[1:]:
-            high, error = _two_sum(high, term)
-            low, error = _two_sum(low, error)
+            high, error = two_sum(high, term)
+            low, error = two_sum(low, error)
             lost += abs(error)
         # The sum is high + low, but for the errors in `lost`. The slack also covers the roundings
         # in `lost` and in low ± margin: each is within 2⁻⁵³ of its result, or exact if subnormal.
         slack = 2 * lost + (abs(low) + radius) * 2.0**-50
         margin = radius + slack
-        ends = _two_sum(high, low - margin), _two_sum(high, low + margin)
+        ends = two_sum(high, low - margin), two_sum(high, low + margin)
         below, above = (_bits(*end, exponents, real) for end in ends)
         finite = np.isfinite(ends[0][1] + ends[1][1])  # Any overflow above leaves a NaN here.
         proved = (below == above) & finite
@@ -109,7 +109,7 @@ def _side(block: Block, i: int, j: int, part: int, point: Fraction) -> int:
     return bool(gap > 0) - bool(gap < 0)
 
 
-def _two_sum(a: Floats, b: Floats) -> tuple[Floats, Floats]:
+def two_sum(a: Floats, b: Floats) -> tuple[Floats, Floats]:
     """The rounded sum, and its error exactly (Knuth)."""
     total = a + b
     shift = total - a

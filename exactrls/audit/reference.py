@@ -1,0 +1,221 @@
+"""The right answer that an audit compares with: enclosed where that can be proved, else exact."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+import gmpy2
+import numpy as np
+
+from exactrls.audit import entries, sizes
+from exactrls.audit.sizes import Array, Scaled, Size
+from exactrls.errors import InputError
+from exactrls.fields import Field
+from exactrls.kernels import Block
+from exactrls.matrix import unwrap
+from exactrls.reading import Cells, read
+from exactrls.rounded import paths
+from exactrls.rounded.enclosure import Enclosure
+from exactrls.rounded.inputs import Question, System
+from exactrls.rounded.refinement import Prepared, prepare
+from exactrls.solvers.inverses import pinv_of
+from exactrls.solvers.least_squares import lstsq
+
+_WIDTH = 2.0**-64  # The radius that is enough, relative to its entry.
+_STEPS = 4  # After so many, an entry that is still open is measured against its column.
+_RANGE = 2.0**400  # Past this, or its reciprocal, the exact answer keeps the figures in range.
+_PROBES = 4
+
+
+def require_numbers(field: Field) -> None:
+    if field.kind not in ("rational", "gaussian"):
+        raise InputError(f"an audit needs real or complex numbers, not elements of {field.name}")
+
+
+class Reference:
+    """A⁺, or with "y" among the inputs the least-squares x, under any "weights" and "ridge".
+
+    An enclosure proves that the rank is full, and fixes the answer to about 19 digits. Without
+    one, the exact solver is run at once. Otherwise it runs only if `exact` is read.
+    """
+
+    def __init__(self, given: dict[str, Cells], floats: str | None) -> None:
+        self.given, self.floats = given, "binary" if floats is None else floats
+        self._question = Question("lstsq" if "y" in given else "pinv", given)
+        self.shape = self._question.shape
+        self._prepared: Prepared | None = None
+        self._enclosed = self._enclose()
+        if self._enclosed is None:
+            require_numbers(unwrap(self.exact).field)
+
+    @property
+    def is_enclosed(self) -> bool:
+        return self._enclosed is not None
+
+    @cached_property
+    def blocks(self) -> dict[str, Block]:
+        """The inputs, exactly and over one field."""
+        return dict(
+            zip(self.given, read(list(self.given.values()), floats=self.floats), strict=True)
+        )
+
+    def floats_of(self, name: str) -> Scaled:
+        """One input in float64, and its scale."""
+        cells = self.given[name]
+        if cells.is_array:
+            return sizes.scaled_floats(np.asarray(cells.values))
+        if (array := sizes.machine_numbers(cells)) is not None:
+            return sizes.scaled_floats(array)
+        return sizes.scaled(read([cells], floats=self.floats)[0])
+
+    @cached_property
+    def solved(self) -> Any:
+        """The exact solver's result: a `Solution`, or a `Pseudoinverse`."""
+        if "y" not in self.given:
+            require_numbers(self.blocks["A"].field)
+            return pinv_of(self.blocks["A"])
+        given: dict[str, Any] = dict(self.given)
+        return lstsq(given.pop("A"), given.pop("y"), floats=self.floats, **given)  # type: ignore[arg-type]
+
+    @property
+    def exact(self) -> Any:
+        return self.solved.x if "y" in self.given else self.solved
+
+    @cached_property
+    def has_ridge(self) -> bool:
+        return "ridge" in self.given and bool(self.floats_of("ridge")[0].any())
+
+    @cached_property
+    def rank(self) -> int:
+        """The exact rank of the problem: rows of no weight do not count, and a ridge fills it."""
+        n, m = self.given["A"].shape
+        if self.has_ridge:
+            return m
+        if not self.is_enclosed:
+            return int(self.solved.rank)
+        weights = self._system.weights
+        return min(m, n if weights is None else int(np.count_nonzero(weights)))
+
+    @cached_property
+    def scaled(self) -> Scaled:
+        """The answer as a matrix in float64, and its scale."""
+        if self._enclosed is None:
+            return sizes.scaled(unwrap(self.exact))
+        return sizes.scaled_floats(sum(self._enclosed[0][::-1], np.zeros(1)))
+
+    def miss(self, answer: Cells) -> Scaled:
+        """Somebody's answer less this one. The subtraction comes before any rounding."""
+        if self._enclosed is None:
+            truth, candidate = read([self.exact._cells("x"), answer], floats="binary")
+            require_numbers(truth.field)
+            return sizes.scaled(candidate - truth)
+        if (array := sizes.machine_numbers(answer)) is None:
+            (candidate,) = read([answer], floats="binary")
+            require_numbers(candidate.field)
+            centre, candidate = sizes.together(self.centre, candidate)
+            return sizes.scaled(candidate - centre)
+        return sizes.scaled_floats(sizes.total([array, *(-term for term in self._enclosed[0])]))
+
+    @cached_property
+    def centre(self) -> Block:
+        """The exact answer, or a block that is within `radius` of it."""
+        if self._enclosed is None:
+            return unwrap(self.exact)
+        first, *others = sizes.together(*map(sizes.block_of, self._enclosed[0]))
+        return sum(others, first)
+
+    @property
+    def radius(self) -> float:
+        """A bound on the Frobenius norm of `centre` less the exact answer."""
+        if self._enclosed is None:
+            return 0.0
+        radius = self._enclosed[1]
+        return 2 * math.sqrt(radius.size) * float(radius.max())
+
+    def rounded(self, dtype: Any) -> Array:
+        """The answer, correctly rounded to a float type or to the complex type made of it."""
+        if self._enclosed is None or np.dtype(dtype).char not in "efd":
+            return entries.rounded(unwrap(self.exact), dtype).reshape(self.shape)
+        is_complex = np.iscomplexobj(self._enclosed[0][0])
+        if is_complex and dtype == np.float16:
+            return entries.rounded(unwrap(self.exact), dtype).reshape(self.shape)
+        wanted = np.result_type(dtype, np.complex64) if is_complex else np.dtype(dtype)
+        return paths.answer(self._question, wanted)
+
+    def inverse_norm(self) -> Size:
+        """‖A⁺‖₂ to about 15 digits, at any condition number. Weights and ridge play no part."""
+        if "y" not in self.given:
+            return sizes.spectral(self.scaled)
+        n, m = self.given["A"].shape
+        if max(n, m) <= 8 * min(n, m):
+            return Reference({"A": self.given["A"]}, self.floats).inverse_norm()
+        A = self.blocks["A"]
+        return sizes.norm(unwrap(pinv_of(A.H @ A if n >= m else A @ A.H))) ** 0.5
+
+    def probed_inverse_norm(self) -> Size | None:
+        """An estimate of ‖A⁺‖ from a few random right-hand sides, if they come cheaply."""
+        if self._prepared is None or set(self.given) != {"A", "y"}:
+            return None
+        probes = np.random.default_rng(0).standard_normal((len(self._system.A), _PROBES))
+        found = _narrow(self._prepared.enclosures(probes), 2.0**-10)
+        if found is None:
+            return None
+        # The system is A times a whole number, if A has fractions.
+        a, scale = self.floats_of("A")
+        factor = gmpy2.mpfr(float(abs(self._system.A).max())) / (scale * float(abs(a).max()))
+        return factor * sizes.frobenius(sizes.scaled_floats(sum(found[0]))) / math.sqrt(_PROBES)
+
+    def _enclose(self) -> tuple[list[Array], Array] | None:
+        """Floats that add up to nearly the answer, largest first, and each entry's radius."""
+        n, m = self.given["A"].shape
+        if self.floats != "binary" or n * m <= paths.TINY or 0 in self.shape:
+            return None
+        if (system := self._question.system()) is None:
+            return None
+        A, Y, weights, ridge = system
+        is_complex = np.iscomplexobj(A) or np.iscomplexobj(Y)
+        is_turned = Y is None and n < m  # A⁺ = ((A*)⁺)* is the cheaper way.
+        A = A.conj().T if is_turned else A
+        self._system = system
+        if is_complex:  # a + bi acts on (Re x, Im x) as [[a, −b], [b, a]].
+            Y = np.eye(len(A)) if Y is None else Y
+            A, Y = np.block([[A.real, -A.imag], [A.imag, A.real]]), np.vstack([Y.real, Y.imag])
+            weights = None if weights is None else np.tile(weights, 2)
+            self._system = System(A, Y, system.weights, ridge)
+        if not (ridge or A.any(axis=0 if len(A) >= A.shape[1] else 1).all()):
+            return None
+        if weights is not None and not weights.any():
+            return None
+        columns = len(A) if Y is None else Y.shape[1]
+        prepared = prepare(A, weights=weights, ridge=ridge, columns=columns)
+        if prepared is None or (found := _narrow(prepared.enclosures(Y), _WIDTH)) is None:
+            return None
+        self._prepared, (terms, radius) = prepared, found
+        if is_complex:
+            half = len(radius) // 2
+            terms = [term[:half] + 1j * term[half:] for term in terms]
+            radius = radius[:half] + radius[half:]
+        return ([term.conj().T for term in terms], radius.T) if is_turned else (terms, radius)
+
+
+def _narrow(enclosures: Any, width: float) -> tuple[list[Array], Array] | None:
+    """The first enclosure that is narrow enough, as plain floats, if they can hold it."""
+    found: Enclosure
+    for step, found in enumerate(islice(enclosures, 4 * _STEPS), 1):
+        exponents = np.clip(found.exponents, -4000, 4000).astype(np.intc)
+        with np.errstate(all="ignore"):
+            terms = [np.ldexp(term, exponents) for term in found.terms]
+            radius, size = np.ldexp(found.radius, exponents), abs(sizes.total(terms))
+        top = size.max(axis=0)
+        is_zero = ~(found.radius.any(axis=0) | np.any(found.terms, axis=(0, 1)))
+        if not (is_zero | ((top > 1 / _RANGE) & (top < _RANGE))).all():
+            return None
+        if (radius <= width * (size if step < _STEPS and width == _WIDTH else top)).all():
+            if (is_open := size <= radius).any():  # These may be zeros, so centre them on zero.
+                terms = [np.where(is_open, 0.0, term) for term in terms]
+                radius = np.where(is_open, 2 * radius, radius)
+            return terms, radius
+    return None
