@@ -5,18 +5,23 @@ from __future__ import annotations
 import cmath
 import math
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from exactrls.audit.printing import Numerals, were_single
 from exactrls.audit.sizes import Array
-from exactrls.errors import InputError, quoted
-from exactrls.reading import Cells
+from exactrls.errors import InputError, ReadingNote, quoted, warn
+from exactrls.reading import Cells, gather
 from exactrls.reading.arrays import is_missing
+from exactrls.reading.containers import is_row
 from exactrls.reading.float_types import NARROW_TYPES
+from exactrls.reading.pipeline import read_cells
+from exactrls.reading.sources import Source
 
 _NOT_FINITE = re.compile(r".*\b(nan|inf|infinity)[ij]?\b.*", re.IGNORECASE)
 _EPS = {"float64": 2.0**-52, "float32": 2.0**-23, "float16": 2.0**-10}
@@ -112,6 +117,23 @@ class Answer:
             if numerals.bounds.max() > found.machine * numerals.sizes.max():
                 printing, found = numerals.bounds, replace(found, printed=numerals.digits)
         return cls(cells, replace(found, option=option), not_finite, missing, printing)
+
+
+def with_gaps(answer: Any, label: str) -> Any:
+    """An answer, ready for `gather`, which would refuse a missing value. Each becomes "NA"."""
+    if isinstance(answer, str):
+        reading = read_cells(Source(label, answer), "NA")
+        return reading.told(partial(warn, category=ReadingNote))
+    try:
+        return gather(answer, label)
+    except InputError:
+        if not is_row(answer):
+            raise
+    with suppress(TypeError, ValueError, RuntimeError):  # Then it was refused for another cause.
+        entries = np.array(answer.tolist() if np.ma.isMA(answer) else answer, object)
+        if (gaps := np.vectorize(is_missing, otypes=[bool])(entries)).any():
+            answer = np.where(gaps, "NA", entries)
+    return gather(answer, label)
 
 
 def _named_type(option: Any) -> str:

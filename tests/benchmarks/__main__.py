@@ -8,6 +8,7 @@ import exactrls
 from tests.benchmarks import (
     accuracy,
     algebra,
+    auditing,
     exact_peers,
     float_peers,
     memory,
@@ -17,7 +18,7 @@ from tests.benchmarks import (
     verifying,
 )
 
-MODULES = exact_peers, algebra, symbolic, float_peers, rounding, memory, verifying
+MODULES = exact_peers, algebra, symbolic, float_peers, rounding, auditing, memory, verifying
 ALL = {f.__name__: f for module in MODULES for f in module.BENCHMARKS}
 
 

@@ -1,4 +1,4 @@
-"""Against LAPACK, pandas and statsmodels, and what an audit costs."""
+"""Against LAPACK, pandas and statsmodels."""
 
 import json
 import tempfile
@@ -60,23 +60,6 @@ def losses():
     yield race("`pinv`, 100×50 float64", "`numpy.linalg.pinv`", ours, theirs, close)
 
 
-def audits():
-    def agree(report, answer):
-        return report[0].verdict == "accurate" and report[0].exact == answer
-
-    def reported(audit):
-        return audit, str(audit)
-
-    A, y = normal(100_000, 20)
-    x, work = np.linalg.lstsq(A, y)[0], "`audit_lstsq` and its report, 100,000×20"
-    ours = lambda: reported(xr.audit_lstsq(A, y, x))  # noqa: E731
-    yield race(work, "our exact `lstsq`", ours, lambda: xr.lstsq(A, y).x, agree, 1 / 3)
-    B = normal(100, 50)[0]
-    X, work = np.linalg.pinv(B), "`audit_pinv` and its report, 100×50"
-    ours = lambda: reported(xr.audit_pinv(B, X))  # noqa: E731
-    yield race(work, "our exact `pinv`", ours, lambda: xr.pinv(B), agree, 1 / 3)
-
-
 def regression():
     def agree(ours, theirs):
         ours, theirs = json.loads(ours), json.loads(theirs)
@@ -114,4 +97,4 @@ def start_up():
     yield Result("`exactrls pinv`, 2×2", "`import sympy`", command, peer, 1)
 
 
-BENCHMARKS = [tall, headline, losses, audits, regression, start_up]
+BENCHMARKS = [tall, headline, losses, regression, start_up]

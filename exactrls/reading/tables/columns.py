@@ -190,7 +190,8 @@ class Table:
                 return cell
             if missing is None:
                 raise InputError(_absence(cell))
-            return missing
+            # One who asks for NA tells it from the other gaps, which are failed computations.
+            return "nan" if missing == "NA" and cell.strip("<>") != "NA" else missing
 
         at = [k for k, cell in enumerate(cells) if isinstance(cell, str)]
         if len(at) < len(cells):  # Numbers that were stored as numbers are entries already.
