@@ -61,6 +61,11 @@ class Figures:
         return self._figure("rounded", lambda: subject.reference.rounded(subject.precision.dtype))
 
     @property
+    def exact_digits(self) -> float:
+        """The correct digits against the exact answer, even under the verdict "truncated"."""
+        return self._digits(self._exact_error)
+
+    @property
     def numerical_rank(self) -> int:
         """How many singular values are above `rtol`."""
         return int(self._figure("numerical_rank", lambda: self._subject.numerical_rank))
@@ -143,6 +148,11 @@ class Figures:
     def _right(self) -> Array:
         """The exact answer in float64, even under the verdict "truncated"."""
         return self._shaped("right", lambda: self._subject.reference.scaled)
+
+    @property
+    def _right_name(self) -> str:
+        """What a report calls `_right`."""
+        return str(self._figure("right_name", lambda: "exact"))
 
     def _shaped(self, name: str, matrix: Callable[[], sizes.Scaled]) -> Array:
         shape = self._subject.reference.shape

@@ -1,6 +1,5 @@
 """exactrls audit"""
 
-import math
 from typing import Annotated, Any
 
 import typer
@@ -11,10 +10,6 @@ from exactrls.cli import options, results
 from exactrls.cli.arguments import matrices
 from exactrls.reading.sources import Dialect
 from exactrls.writing import tables
-
-_FIGURES = """verdict ok reason digits relative_error rank decimal_rank numerical_rank
-condition_number truncated_rank distance rtol precision penrose_residuals normal_residual
-stability_factor residual_error"""
 
 
 def audit(
@@ -75,17 +70,6 @@ def audit(
 
 
 def _document(report: Any) -> dict[str, Any]:
-    return {name: _plain(getattr(report, name)) for name in _FIGURES.split()} | {
-        "exact": results.texts(report.exact),
-        "rounded": _plain(report.rounded.tolist()),
-        "ulps": _plain(report.ulps.tolist()),
-    }
+    from exactrls.audit.rendering import as_document
 
-
-def _plain(value: Any) -> Any:
-    """JSON has no infinity and no complex numbers, so they become strings."""
-    if isinstance(value, list | tuple):
-        return list(map(_plain, value))
-    if isinstance(value, complex) or (isinstance(value, float) and not math.isfinite(value)):
-        return str(value).strip("()")
-    return value
+    return as_document(report) | {"exact": results.texts(report.exact)}
