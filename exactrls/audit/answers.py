@@ -69,6 +69,10 @@ class Precision:
         """The relative error up to which an answer is accurate."""
         return float(min(256 * self.machine, self.machine**0.8))
 
+    def most_digits(self, error: float) -> float:
+        """How many digits can be right. A short answer with so small an error is no rounded one."""
+        return -math.log10((self.machine if error <= self.accurate else self.eps) / 2)
+
     def stable(self, size: int) -> float:
         """The backward error that a stable method may leave on a problem of this size."""
         return float(min(max(256, 16 * math.sqrt(size)) * self.machine, self.machine**0.6))

@@ -7,12 +7,16 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from exactrls.audit import entries, sizes
 from exactrls.audit.audited_matrix import Finding, Subject
 from exactrls.audit.call import Call
 from exactrls.audit.sizes import Array
+from exactrls.matrix import unwrap
 from exactrls.pickling import Reduced
 from exactrls.reading import Cells
+from exactrls.reading.float_types import NARROW_TYPES
 from exactrls.settings import default_floats
 
 
@@ -29,8 +33,10 @@ class Figures:
     ) -> None:
         self._subject, self._reference, self._answer = subject, finding.reference, answer
         self._call, self._later = call, later
-        self._most = -math.log10(subject.precision.eps / 2)
+        self._most = subject.precision.most_digits(finding.error)
         self.verdict, self.reason, self.ok = finding.verdict, finding.reason, finding.ok
+        if self.verdict == "wrong" and subject.precision.may_be_single and finding.error < 0.1:
+            self.reason += ' If it was computed in float32, pass precision="float32".'
         self.relative_error = finding.error
         self.digits = self._digits(finding.error)
         self.truncated_rank, self.distance = finding.kept, finding.distance
@@ -57,8 +63,13 @@ class Figures:
     @cached_property
     def rounded(self) -> Any:
         """The exact answer, correctly rounded to the type of the one under audit."""
-        subject = self._subject
-        return self._figure("rounded", lambda: subject.reference.rounded(subject.precision.dtype))
+        return self._figure("rounded", self._rounded)
+
+    def _rounded(self) -> Array:
+        right, precision = self._subject.reference, self._subject.precision
+        if kind := NARROW_TYPES.get(precision.type_name):
+            return entries.narrowed(right.rounded(np.float64), lambda: unwrap(right.exact), kind)
+        return right.rounded(precision.dtype)
 
     @property
     def exact_digits(self) -> float:
@@ -117,7 +128,7 @@ class Figures:
     @property
     def ulps(self) -> Array:
         """The error of each entry, in units in the last place."""
-        return entries.ulps(*self._errors, self._subject.precision.dtype)
+        return entries.ulps(*self._errors, self._subject.precision)
 
     @property
     def entry_digits(self) -> Array:
