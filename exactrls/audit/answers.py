@@ -34,7 +34,8 @@ class Precision:
 
     `printed` counts the digits of the longest entry, if the answer was rounded for display.
     `recognized` says that the type was lost, and was told from the values. `may_be_single` says
-    that too few digits show to rule out float32. `option` is the type that the caller named.
+    that too few digits show to rule out float32. `option` is the type to name when the audit
+    is made again.
     """
 
     type_name: str = "float64"
@@ -96,7 +97,7 @@ class Answer:
     @classmethod
     def of(cls, cells: Cells, precision: Any, data: Cells | None = None) -> Answer:
         """`data` is A. A printed answer is taken to have had its float type."""
-        option = None if precision is None else _named_type(precision)
+        option = cells.float_type if precision is None else _named_type(precision)
         cells, not_finite, missing = _cleared(cells.computed())
         declared = option or _own_type(cells)
         parts = _float_parts(cells)

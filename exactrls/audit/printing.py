@@ -41,13 +41,12 @@ class Numerals:
         most = _TYPED_DIGITS.get(parts.dtype.name)
         if most is None or _short(parts.ravel()[:: parts.size // 64 + 1], most) is None:
             return None
-        found = _short(parts, most)
-        if found is None:
-            return None
-        is_whole = parts == np.rint(parts)
         # Arithmetic gives 0.125 and 6480.0 as readily as a person does.
-        is_binary = is_whole | _fits(parts, 10)
-        return None if is_binary.all() and found.count[is_whole].max(initial=0) < 5 else found
+        is_whole = parts == np.rint(parts)
+        is_simple = (is_whole | _fits(parts, 10)).all()
+        if (is_simple and abs(parts).max() < 10_000) or (found := _short(parts, most)) is None:
+            return None
+        return None if is_simple and found.count[is_whole].max(initial=0) < 5 else found
 
     @property
     def digits(self) -> int:
@@ -132,8 +131,13 @@ def _short(parts: Array, most: int) -> Numerals | None:
         whole = np.rint(sizes / 10.0**half / 10.0 ** (last - half))
         count = np.where(whole < 10.0**most, most, most + 1)
         for step in 8, 4, 2, 1:
-            drop = step * (whole % 10.0**step == 0)
-            whole, last, count = whole / 10.0**drop, last + drop, count - drop
+            less = np.rint(whole / 10**step)
+            drop = less * 10**step == whole
+            whole, last, count = (
+                np.where(drop, less, whole),
+                last + step * drop,
+                count - step * drop,
+            )
         back = np.where(last < 0, whole / 10.0**-last, whole * 10.0**last).astype(parts.dtype)
         slack = np.where(abs(last) <= 22, 0, 2 * np.spacing(sizes))  # 10²² is exact, and no more.
         if not (abs(back - sizes) <= slack).all():
