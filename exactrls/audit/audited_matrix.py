@@ -81,8 +81,9 @@ class Subject:
     ) -> None:
         self.reference, self.precision, self._cells = reference, precision, reference.given["A"]
         self.shape, self.rank = self._cells.shape, reference.rank
-        self._floats, self._has_rtol = floats, rtol is not None
+        self._floats, self.has_rtol = floats, rtol is not None
         self.rtol = max(self.shape) * precision.machine if rtol is None else rtol
+        self.cut_off = self.rtol + 8 * precision.machine
         self.stable = precision.stable(max(self.shape))
 
     @cached_property
@@ -99,6 +100,10 @@ class Subject:
         if "_svd" in vars(self) or min(self.floats[0].shape) <= _SMALL:
             return self._svd[1]
         return np.asarray(np.linalg.svd(self.floats[0], compute_uv=False))
+
+    def factor(self) -> None:
+        """Say that the singular vectors will be needed, so that the values come with them."""
+        _ = self._svd
 
     @property
     def u(self) -> Array:
@@ -165,12 +170,17 @@ class Subject:
 
     def may_cut(self, kept: int) -> bool:
         """Whether rtol allows this rank. A computed singular value is off by a few eps."""
-        return self.distance(kept) <= self.rtol + 8 * self.precision.machine
+        return self.distance(kept) <= self.cut_off
 
     def sensitivity(self, kept: int) -> float:
         """The condition number of a truncation, which rests on the gap where it is made."""
         gap = float(self.sigma[kept - 1] - self.sigma[kept])
         return 1 / gap if gap > 0 else math.inf
+
+    @cached_property
+    def lengths(self) -> Array:
+        """The length of each column, in the units of `floats`."""
+        return np.asarray(np.linalg.norm(self.floats[0], axis=0))
 
     @cached_property
     def _balanced(self) -> Array | None:
@@ -192,7 +202,7 @@ class Subject:
 
     def harm(self, kept: int) -> str | None:
         """Why a cut to this rank loses more than rounding noise, and what to do. Else None."""
-        if self._has_rtol:
+        if self.has_rtol:
             return None
         if not self._is_noise(self.sigma, kept):
             return (
@@ -200,7 +210,7 @@ class Subject:
                 f"{self.distance(kept):.1e} or in a wider type, or pass rtol if the cut is meant."
             )
         # Scaling the columns moves no singular value by more than the spread of their lengths.
-        lengths = np.linalg.norm(self.floats[0], axis=0)
+        lengths = self.lengths
         if lengths.min() > 0 and self._is_noise(self.sigma, kept, lengths.max() / lengths.min()):
             return None
         if self._balanced is not None and self._is_noise(self._balanced, kept):
@@ -268,7 +278,7 @@ class Subject:
 
     def overestimated(self, growth: float, size: float) -> str | None:
         """The reason, if the answer is `growth` times too long and as large as 1/rounding."""
-        if self.rank == min(self.shape) or growth < 100 or size < self.precision.machine**-0.75:
+        if self.rank >= min(self.shape) or growth < 100 or size < self.precision.machine**-0.75:
             return None
         return (
             f"The rank was overestimated: it is exactly {self.rank}, but the answer is so large "

@@ -28,23 +28,37 @@ class Call:
         rtol: float | None,
         floats: str | None,
         precision: Precision,
+        **others: object,
     ) -> Call:
-        """The arrays are copied, since their owner may go on to change them."""
-        copies = {
-            name: replace(cells, values=np.array(cells.values)) if cells.is_array else cells
-            for name, cells in inputs.items()
-        }
+        """`others` are further options. One that is None is left out."""
+        copies = {name: owned(cells) for name, cells in inputs.items()}
+        others = {name: value for name, value in others.items() if value is not None}
         options = {"rtol": rtol, "floats": floats, "precision": precision.option}
-        return cls(function, copies, dict(options))
+        return cls(function, copies, {**options, **others})
 
     def reduced(self) -> Reduced:
         inputs = {name: _public(cells) for name, cells in self.inputs.items()}
         return pickled(self.function, **inputs, **self.options)
 
 
+def owned(cells: Cells) -> Cells:
+    """Cells that their owner cannot go on to change. Our own copy is not copied again."""
+    if not cells.is_array or isinstance(cells.values.base, _Copy):
+        return cells
+    copy = _Copy(cells.values.shape, cells.values.dtype)
+    copy[...] = cells.values
+    return replace(cells, values=copy.view(np.ndarray))
+
+
+class _Copy(np.ndarray):  # type: ignore[type-arg]
+    """The memory of an array that no user holds."""
+
+
 def _public(cells: Cells) -> object:
     """The cells as a user could have passed them."""
     values, is_vector = cells.values, cells.form == "vector"
+    if cells.form == "scalar" and isinstance(values, list):
+        return str(values[0]) if isinstance(values[0], str) else values[0]
     if isinstance(values, Block):
         return wrap(values, is_vector)
     if not cells.is_array:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Call
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from exactrls.audit import entries, sizes
 from exactrls.audit.audited_matrix import Finding, Subject
-from exactrls.audit.call import Call
+from exactrls.audit.call import Call, owned
 from exactrls.audit.sizes import Array
 from exactrls.matrix import unwrap
 from exactrls.pickling import Reduced
@@ -31,7 +31,7 @@ class Figures:
         call: Call,
         **later: Callable[[], Any],
     ) -> None:
-        self._subject, self._reference, self._answer = subject, finding.reference, answer
+        self._subject, self._reference, self._answer = subject, finding.reference, owned(answer)
         self._call, self._later = call, later
         self._most = subject.precision.most_digits(finding.error)
         self.verdict, self.reason, self.ok = finding.verdict, finding.reason, finding.ok

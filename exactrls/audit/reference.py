@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from functools import cached_property
 from itertools import islice
 from typing import Any
@@ -11,6 +12,7 @@ import gmpy2
 import numpy as np
 
 from exactrls.audit import entries, sizes
+from exactrls.audit.call import owned
 from exactrls.audit.sizes import Array, Scaled, Size
 from exactrls.errors import InputError
 from exactrls.fields import Field
@@ -28,6 +30,7 @@ _WIDTH = 2.0**-64  # The radius that is enough, relative to its entry.
 _STEPS = 4  # After so many, an entry that is still open is measured against its column.
 _RANGE = 2.0**400  # Past this, or its reciprocal, the exact answer keeps the figures in range.
 _PROBES = 4
+_FEW_COLUMNS, _TALL = 32, 100  # So few columns, and so many rows to each, are sooner done exactly.
 
 
 def require_numbers(field: Field) -> None:
@@ -43,6 +46,7 @@ class Reference:
     """
 
     def __init__(self, given: dict[str, Cells], floats: str | None) -> None:
+        given = {name: owned(cells) for name, cells in given.items()}
         self.given, self.floats = given, "binary" if floats is None else floats
         self._question = Question("lstsq" if "y" in given else "pinv", given)
         self.shape = self._question.shape
@@ -124,16 +128,18 @@ class Reference:
         """The exact answer, or a block that is within `radius` of it."""
         if self._enclosed is None:
             return unwrap(self.exact)
-        first, *others = sizes.together(*map(sizes.block_of, self._enclosed[0]))
-        return sum(others, first)
+        return _summed(self._enclosed[0])
+
+    def centres(self) -> Iterator[tuple[Block, float]]:
+        """`centre` and `radius`, and then a far closer pair if the enclosure can be tightened."""
+        yield self.centre, self.radius
+        if self._prepared is not None and (found := self._narrowed(self._prepared, _WIDTH**3)):
+            yield _summed(found[0]), _norm_bound(found[1])
 
     @property
     def radius(self) -> float:
         """A bound on the Frobenius norm of `centre` less the exact answer."""
-        if self._enclosed is None:
-            return 0.0
-        radius = self._enclosed[1]
-        return 2 * math.sqrt(radius.size) * float(radius.max())
+        return 0.0 if self._enclosed is None else _norm_bound(self._enclosed[1])
 
     def rounded(self, dtype: Any) -> Array:
         """The answer, correctly rounded to a float type or to the complex type made of it."""
@@ -173,38 +179,53 @@ class Reference:
         n, m = self.given["A"].shape
         if self.floats != "binary" or n * m <= paths.TINY or 0 in self.shape:
             return None
+        if "y" in self.given and m <= _FEW_COLUMNS and n >= _TALL * m:
+            return None
         if (system := self._question.system()) is None:
             return None
         A, Y, weights, ridge = system
-        is_complex = np.iscomplexobj(A) or np.iscomplexobj(Y)
-        is_turned = Y is None and n < m  # A⁺ = ((A*)⁺)* is the cheaper way.
-        A = A.conj().T if is_turned else A
-        self._system = system
-        if is_complex:  # a + bi acts on (Re x, Im x) as [[a, −b], [b, a]].
+        self._is_complex = np.iscomplexobj(A) or np.iscomplexobj(Y)
+        self._is_turned = Y is None and n < m  # A⁺ = ((A*)⁺)* is the cheaper way.
+        A = A.conj().T if self._is_turned else A
+        if self._is_complex:  # a + bi acts on (Re x, Im x) as [[a, −b], [b, a]].
             Y = np.eye(len(A)) if Y is None else Y
             A, Y = np.block([[A.real, -A.imag], [A.imag, A.real]]), np.vstack([Y.real, Y.imag])
             weights = None if weights is None else np.tile(weights, 2)
-            self._system = System(A, Y, system.weights, ridge)
+        self._system = System(A, Y, system.weights, ridge)
         if not (ridge or A.any(axis=0 if len(A) >= A.shape[1] else 1).all()):
             return None
         if weights is not None and not weights.any():
             return None
         columns = len(A) if Y is None else Y.shape[1]
         prepared = prepare(A, weights=weights, ridge=ridge, columns=columns)
-        if prepared is None or (found := _narrow(prepared.enclosures(Y), _WIDTH)) is None:
+        found = None if prepared is None else self._narrowed(prepared, _WIDTH)
+        self._prepared = prepared
+        return found
+
+    def _narrowed(self, prepared: Prepared, width: float) -> tuple[list[Array], Array] | None:
+        if (found := _narrow(prepared.enclosures(self._system.Y), width)) is None:
             return None
-        self._prepared, (terms, radius) = prepared, found
-        if is_complex:
+        terms, radius = found
+        if self._is_complex:
             half = len(radius) // 2
             terms = [term[:half] + 1j * term[half:] for term in terms]
             radius = radius[:half] + radius[half:]
-        return ([term.conj().T for term in terms], radius.T) if is_turned else (terms, radius)
+        return ([term.conj().T for term in terms], radius.T) if self._is_turned else (terms, radius)
+
+
+def _summed(terms: list[Array]) -> Block:
+    first, *others = sizes.together(*map(sizes.block_of, terms))
+    return sum(others, first)
+
+
+def _norm_bound(radius: Array) -> float:
+    return 2 * math.sqrt(radius.size) * float(radius.max())
 
 
 def _narrow(enclosures: Any, width: float) -> tuple[list[Array], Array] | None:
     """The first enclosure that is narrow enough, as plain floats, if they can hold it."""
     found: Enclosure
-    for step, found in enumerate(islice(enclosures, 4 * _STEPS), 1):
+    for step, found in enumerate(islice(enclosures, 8 * _STEPS), 1):
         exponents = np.clip(found.exponents, -4000, 4000).astype(np.intc)
         with np.errstate(all="ignore"):
             terms = [np.ldexp(term, exponents) for term in found.terms]

@@ -52,6 +52,14 @@ def root(square: fmpq) -> Size:
     return gmpy2.sqrt(gmpy2.mpfr(gmpy2.mpq(int(square.p), int(square.q))))
 
 
+def nearest(value: fmpq) -> float:
+    """The nearest float, or infinity."""
+    try:
+        return int(value.p) / int(value.q)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
 def relative_root(top: fmpq, bottom: fmpq) -> float:
     """√(top/bottom), rounded once. 0/0 is 0."""
     if top == 0 or bottom == 0:
