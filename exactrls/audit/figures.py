@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Call
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
