@@ -223,6 +223,8 @@ class Column:
             return False
         cut = self._truncations[:, min(rank, subject.invertible) - 1]
         growth = ratio(self.length * subject.size, frobenius((cut, self.rhs[1])))
+        if growth > 30 and 10 * self.length >= frobenius(self.truth):
+            return False
         if subject.sigma[rank - 1] >= 1000 * subject.sigma[rank]:
             return growth < 1000
         # With no clear gap, plain elimination on a square matrix leaves just such an x.

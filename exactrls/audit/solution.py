@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from exactrls.audit import aliased, sizes
-from exactrls.audit.answers import Answer, Precision
+from exactrls.audit.answers import Answer, Precision, with_gaps
 from exactrls.audit.audited_matrix import WRONG, Finding, Subject, checked_rtol, not_finite
 from exactrls.audit.call import Call, owned
 from exactrls.audit.column import Column
@@ -90,7 +90,8 @@ def _gathered(A: Any, y: Any, x: Any, weights: Any, ridge: Any) -> tuple[dict[st
         given["weights"] = gather(weights, "weights").as_vector().require(n, has_rows)
     if ridge is not None:
         given["ridge"] = gather_scalar(ridge, "ridge")
-    offered = gather_rhs(x, "x", m, f"{matrix.label} has {counted(m, 'column')}").computed()
+    has_columns = f"{matrix.label} has {counted(m, 'column')}"
+    offered = gather_rhs(with_gaps(x, "x"), "x", m, has_columns).computed()
     if (k := given["y"].shape[1]) != offered.shape[1]:
         raise InputError(f"x has {counted(offered.shape[1], 'column')}, but y has {k}")
     return {name: owned(cells.computed()) for name, cells in given.items()}, owned(offered)
