@@ -213,7 +213,8 @@ class Subject:
         lengths = self.lengths
         if lengths.min() > 0 and self._is_noise(self.sigma, kept, lengths.max() / lengths.min()):
             return None
-        if self._balanced is not None and self._is_noise(self._balanced, kept):
+        # A column that cancellation left short has more than its own share of rounding.
+        if self._balanced is not None and self._is_noise(self._balanced, kept, 1 / 4):
             return None
         return (
             "What was cut is data: it looks small only because the columns differ in scale. "

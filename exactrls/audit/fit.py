@@ -17,6 +17,7 @@ from exactrls.certificates.problem import Normal, Rows
 from exactrls.kernels import Block, moved
 from exactrls.matrix import unwrap, wrap
 from exactrls.reading import Cells, read
+from exactrls.rounded.refinement import exact_residual
 from exactrls.solvers.least_squares import lstsq
 from exactrls.solvers.solution import problem_of
 
@@ -69,11 +70,30 @@ class Fit:
         return total + sizes.real_part(self._ridge) * sizes.squares(x)
 
     def rss(self) -> float:
+        if (residual := self._float_residual()) is not None:
+            return sizes.nearest(sizes.squares(residual))
         return sizes.nearest(self._objective(self._x))
+
+    def _float_residual(self) -> Block | None:
+        """y − Ax exactly, without reading A into a block, if the problem is all real floats."""
+        reference = self.reference
+        if not reference.is_enclosed or len(reference.given) > 2:
+            return None
+        given = (*reference.given.values(), self._answer)
+        arrays = [array for array in map(sizes.machine_numbers, given) if array is not None]
+        if len(arrays) < 3 or any(map(np.iscomplexobj, arrays)):
+            return None
+        if (found := exact_residual(*arrays)) is None:
+            return None
+        exponents = np.clip(found.exponents, -9999, 9999).astype(np.intc)
+        with np.errstate(all="ignore"):
+            terms = [np.ldexp(term, exponents) for term in found.terms]
+            is_kept = np.array_equal(np.ldexp(terms, -exponents), found.terms)
+        return sizes.block_sum(terms) if is_kept else None
 
     def best_rss(self) -> float:
         reference = self.reference
-        if not reference.has_ridge and reference.rank == self._data.n_rows:
+        if not reference.has_ridge and reference.rank == reference.counted_rows:
             return 0.0
         if reference.is_enclosed:
             size = sizes.frobenius(self.plain[0])

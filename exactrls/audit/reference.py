@@ -95,13 +95,22 @@ class Reference:
     @cached_property
     def rank(self) -> int:
         """The exact rank of the problem: rows of no weight do not count, and a ridge fills it."""
-        n, m = self.given["A"].shape
+        m = self.given["A"].shape[1]
         if self.has_ridge:
             return m
         if not self.is_enclosed:
             return int(self.solved.rank)
-        weights = self._system.weights
-        return min(m, n if weights is None else int(np.count_nonzero(weights)))
+        return min(m, self.counted_rows)
+
+    @cached_property
+    def counted_rows(self) -> int:
+        """How many rows have a weight other than zero."""
+        if "weights" not in self.given:
+            return self.given["A"].shape[0]
+        if (weights := sizes.machine_numbers(self.given["weights"])) is not None:
+            return int(np.count_nonzero(weights))
+        (block,) = read([self.given["weights"]], floats=self.floats)
+        return sum(weight != block.field.zero for weight in block.entries())
 
     @cached_property
     def scaled(self) -> Scaled:
@@ -128,13 +137,13 @@ class Reference:
         """The exact answer, or a block that is within `radius` of it."""
         if self._enclosed is None:
             return unwrap(self.exact)
-        return _summed(self._enclosed[0])
+        return sizes.block_sum(self._enclosed[0])
 
     def centres(self) -> Iterator[tuple[Block, float]]:
         """`centre` and `radius`, and then a far closer pair if the enclosure can be tightened."""
         yield self.centre, self.radius
         if self._prepared is not None and (found := self._narrowed(self._prepared, _WIDTH**3)):
-            yield _summed(found[0]), _norm_bound(found[1])
+            yield sizes.block_sum(found[0]), _norm_bound(found[1])
 
     @property
     def radius(self) -> float:
@@ -211,11 +220,6 @@ class Reference:
             terms = [term[:half] + 1j * term[half:] for term in terms]
             radius = radius[:half] + radius[half:]
         return ([term.conj().T for term in terms], radius.T) if self._is_turned else (terms, radius)
-
-
-def _summed(terms: list[Array]) -> Block:
-    first, *others = sizes.together(*map(sizes.block_of, terms))
-    return sum(others, first)
 
 
 def _norm_bound(radius: Array) -> float:

@@ -136,6 +136,12 @@ def block_of(array: Array) -> Block:
     return read([Cells("x", (len(array), array.shape[1]), values)], floats="binary")[0]
 
 
+def block_sum(terms: list[Array]) -> Block:
+    """The exact sum of matrices of floats."""
+    first, *others = together(*map(block_of, terms))
+    return sum(others, first)
+
+
 def together(*blocks: Block) -> list[Block]:
     """Real or complex blocks over one field."""
     field = max((block.field for block in blocks), key=lambda field: field.kind == "gaussian")

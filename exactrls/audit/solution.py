@@ -21,6 +21,8 @@ from exactrls.reading import Cells, gather, gather_matrix, gather_rhs, gather_sc
 from exactrls.reading.cells import counted
 from exactrls.settings import default_floats
 
+_SINGLE = 1e-3  # A float32 that is only a guess may explain no larger error: κ would excuse any.
+
 
 @stackable
 @default_floats()
@@ -122,7 +124,7 @@ def _verdict(
         return subject, replace(worst, reason=reason, reference=None)
 
     first = at(answer.precision)
-    if first[1].verdict == WRONG and answer.precision.may_be_single:
+    if answer.precision.may_be_single and not first[1].ok and first[1].error <= _SINGLE:
         second = at(replace(answer.precision, type_name="float32"))
         return second if second[1].ok else first
     return first
