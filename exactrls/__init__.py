@@ -47,6 +47,7 @@ if TYPE_CHECKING:
     from exactrls.audit.report import Audit
     from exactrls.audit.solution import audit_lstsq
     from exactrls.audit.stacks import Audits
+    from exactrls.audit.system import audit_solve
     from exactrls.regression.fitting import fit
     from exactrls.regression.result import Fit
     from exactrls.solvers.elimination import EchelonForm, Inverse, det, inv, rref
@@ -71,6 +72,7 @@ _LAZY = {
     "Audits": "audit.stacks",
     "audit_lstsq": "audit.solution",
     "audit_pinv": "audit.inverse",
+    "audit_solve": "audit.system",
     "Case": "solvers.splitting.case",
     "Cases": "teaching.cases",
     "cases": "teaching.cases",
@@ -139,6 +141,7 @@ __all__ = [
     "Worksheet",
     "audit_lstsq",
     "audit_pinv",
+    "audit_solve",
     "cases",
     "check_penrose",
     "column_space",

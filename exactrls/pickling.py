@@ -58,6 +58,7 @@ _MAKERS = {
     "fit": "regression.result:Fit",
     "pinv audit": "audit.inverse:audit_pinv",
     "lstsq audit": "audit.solution:audit_lstsq",
+    "solve audit": "audit.system:audit_solve",
     "audits": "audit.stacks:Audits",
     "exercise": "teaching.exercises:Exercise",
     "mark": "teaching.marking:Mark",

@@ -32,7 +32,7 @@ class Figures:
         **later: Callable[[], Any],
     ) -> None:
         self._subject, self._reference, self._answer = subject, finding.reference, owned(answer)
-        self._call, self._later = call, later
+        self._finding, self._call, self._later = finding, call, later
         self._most = subject.precision.most_digits(finding.error)
         self.verdict, self.reason, self.ok = finding.verdict, finding.reason, finding.ok
         if self.verdict == "wrong" and subject.precision.may_be_single and finding.error < 0.1:
@@ -175,6 +175,8 @@ class Figures:
         """The relative error against the exact answer, even under the verdict "truncated"."""
         if self._reference is None:
             return self.relative_error
+        if (own := self._number("exact_error")) is not None:
+            return own
         right = self._subject.reference
         with default_floats():
             miss = sizes.spectral(right.miss(self._answer))

@@ -64,8 +64,9 @@ def comparison(audit: Figures) -> Rows:
     columns = {"yours": np.ravel(audit._yours), audit._right_name: np.ravel(audit._right)}
     if audit._reference is not None and is_sound_cut(audit):
         columns[f"at rank {audit.truncated_rank}"] = target
-    digits = entries.digits(errors, target, audit._most)
-    shown = _telling(errors, target, digits)
+    digits = entries.digits(errors, target, audit._most) + 0.0
+    # In a sound answer, a zero that stands for a speck of rounding tells nothing.
+    shown = _telling(errors, target, np.where(audit.ok & (columns["yours"] == 0), np.inf, digits))
     width = max(6, min(int(digits[shown].min()) + 3, math.ceil(audit._most) + 1))
     label = "entry" if len(shown) == errors.size else f"{len(shown)} of {errors.size:,}"
     rows = [
@@ -112,7 +113,7 @@ def figures(audit: Figures) -> Rows:
     if is_sound_cut(audit):
         cut = f"{audit.digits:.1f} {most} against the answer of rank {audit.truncated_rank}"
         rows.append([f"digits at rank {audit.truncated_rank}", cut])
-    if is_compared(audit) and audit.rss is not None:
+    if audit.rss is not None and audit.rss < math.inf:
         rows.append(["fit (RSS)", _fit(audit.rss, audit.best_rss or 0.0)])
     decimal = f"{audit.decimal_rank} as decimals, " if is_small else ""
     numerical = f"{audit.numerical_rank} at rtol = {audit.rtol:.1e}"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -29,7 +29,6 @@ from exactrls.errors import InconsistentSystemError
 from exactrls.kernels import Block
 from exactrls.matrix import unwrap, wrap
 from exactrls.reading import Cells, read
-from exactrls.reading.cells import counted
 from exactrls.rounded import paths
 from exactrls.rounded.inputs import Question
 from exactrls.settings import default_floats
@@ -60,21 +59,22 @@ def audit_solve(
     >>> audit_solve([[1, 2, 3], [4, 5, 6], [7, 8, 9]], [15, 15, 15], [-39.0, 63.0, -24.0]).ok
     True
     """
-    fit = audit_lstsq(A, y, x, tolerance=tolerance, rtol=rtol, floats=floats, precision=precision)
-    subject, inputs = fit._subject, fit._call.inputs
-    options = {"tolerance": tolerance, "rtol": rtol, "floats": floats}
-    call = replace(
-        fit._call,
-        function=audit_solve,
-        inputs={name: inputs[name] for name in "Ayx"},
-        options=options | {"precision": subject.precision.option},
+    as_fit = partial(
+        audit_lstsq, tolerance=tolerance, rtol=rtol, floats=floats, precision=precision
     )
+    fit = as_fit(A, y, x)
+    call, inputs = replace(fit._call, function=audit_solve), fit._call.inputs
     answer = Answer.of(inputs["x"], precision, inputs["A"])
-    if answer.not_finite is not None or 0 in (*subject.shape[:1], inputs["y"].shape[1]):
+    if answer.missing and answer.not_finite is None:  # NA is a zero, and needs no excuse here.
+        fit = as_fit(inputs["A"], inputs["y"], answer.cells)
+    subject = fit._subject
+    if answer.not_finite is not None or inputs["y"].shape[1] == 0:
         return Audit(subject, fit._finding, fit._answer, call, **fit._later)
     system = _System(subject, answer, float(tolerance or 0))
     finding, later = system.judged(fit._finding), dict(fit._later)
-    if subject.rank < subject.shape[1]:
+    if not system.is_solvable:
+        later |= dict.fromkeys(["exact", "rounded", "right"], lambda: None)
+    elif subject.rank < subject.shape[1]:
         later |= system.figures(finding)
     return Audit(subject, finding, answer.cells, call, **later)
 
@@ -100,27 +100,21 @@ class _System:
         self.rhs, self.lengths = (_lengths(sizes.scaled(block)) for block in (self.y, self.x))
         self.missed = _lengths(sizes.scaled(self.residual))
         self.stable = max(subject.stable, _SINGLE if subject.precision.may_be_single else 0)
-        self.printing = (
-            np.zeros(answer.cells.shape) if answer.printing is None else answer.printing
-        )
+        self.printing = np.zeros(answer.cells.shape) if answer.printing is None else answer.printing
 
     def judged(self, as_fit: Finding) -> Finding:
         """`as_fit` is the finding on x as the shortest least-squares solution."""
         subject, has_many = self.subject, self.subject.rank < self.subject.shape[1]
-        if not self._is_consistent and not self._is_nearly_consistent():
+        if not self.is_solvable:
             reason = (
                 "Ax = y has no solution: the best x leaves a residual of "
                 f"{_worst(self._least, self.rhs):.1e} times ‖y‖. audit_lstsq judges a best fit."
             )
-            return Finding(WRONG, reason, self._error if has_many else as_fit.error)
+            return Finding(WRONG, reason, math.inf)
         if not self._fits(as_fit):
-            reason = (
-                f"It does not solve Ax = y: the residual is {_worst(self.missed, self.rhs):.1e} "
-                "times ‖y‖, which is more than rounding" + " or tolerance" * bool(self.tolerance)
-            )
             miss = self._miss if has_many else self.reference.miss(self.answer.cells)
             right = self._nearest if has_many else self.reference.scaled
-            found = Finding(WRONG, f"{reason} leaves.", _worst(_lengths(miss), _lengths(right)))
+            found = Finding(WRONG, self._unsolved(), _worst(_lengths(miss), _lengths(right)))
         elif as_fit.ok and (not has_many or as_fit.kept is not None):
             found = as_fit
         else:
@@ -131,6 +125,14 @@ class _System:
                 found = subject.meaningless(found.error)
         return replace(found, reason=" ".join([found.reason, *self._remarks(found)]))
 
+    def _unsolved(self) -> str:
+        left = _worst(self.missed, self.rhs)
+        reason = f"It does not solve Ax = y: the residual is {left:.1e} times ‖y‖, more than "
+        if self.tolerance:
+            return f"{reason}tolerance = {self.tolerance:.1e} allows."
+        hint = " If an iterative solver made it, pass its tolerance." if left < 1e-3 else ""
+        return f"{reason}rounding leaves.{hint}"
+
     def _remarks(self, found: Finding) -> list[str]:
         free, remarks = self.subject.shape[1] - self.subject.rank, []
         if not self._is_consistent:
@@ -138,7 +140,7 @@ class _System:
             remarks.append(f"Ax = y has no exact solution, but y is within {within} of having one.")
         if free:
             start = "It is one of many solutions" if found.ok else "There are many solutions"
-            remarks.append(f"{start}: the null space of A has {counted(free, 'dimension')}.")
+            remarks.append(f"{start}: the null space of A has dimension {free:,}.")
         return remarks
 
     @cached_property
@@ -163,8 +165,11 @@ class _System:
             return False
         return True
 
-    def _is_nearly_consistent(self) -> bool:
-        """The second limit keeps a huge least-squares solution from excusing any residual."""
+    @cached_property
+    def is_solvable(self) -> bool:
+        """Exactly, or nearly. The second limit keeps a huge x from excusing any residual."""
+        if self._is_consistent:
+            return True
         level, size = self.stable + self.tolerance, self.subject.size
         columns = zip(self._least, _lengths(self.reference.scaled), self.rhs, strict=True)
         return all(r <= min(level * (size * x + y), math.sqrt(level) * y) for r, x, y in columns)
@@ -241,7 +246,9 @@ class _System:
         if not 0 < kept < subject.rank or _worst(self.missed, self.rhs) > math.sqrt(self.stable):
             return None
         sigma = subject.sigma
-        if sigma[kept - 1] < _GAP * max(sigma[kept], subject.precision.machine) or subject.harm(kept):
+        if sigma[kept - 1] < _GAP * max(sigma[kept], subject.precision.machine) or subject.harm(
+            kept
+        ):
             return None
         (a, scale), (left, unit) = self.reference.floats_of("A"), sizes.scaled(self.residual)
         cut = math.sqrt(sigma[kept - 1] * max(sigma[kept], 2.0**-52))
@@ -261,6 +268,7 @@ class _System:
             "exact": lambda: wrap(self.x + self._exact_step, len(shape) == 1),
             "rounded": lambda: entries.rounded(self.x + self._exact_step, dtype).reshape(shape),
             "right": lambda: plain(self._nearest),
+            "exact_error": lambda: self._error,
             "right_name": lambda: "nearest exact",
         }
         if finding.reference is None:

@@ -14,7 +14,7 @@ from exactrls.reading.sources import Dialect
 from exactrls.writing import tables
 
 _FORMS = (*results.USUAL, options.Form.html)
-_PAGE = '<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">\n<title>Audit</title>\n{}\n</html>'
+_PAGE = '<!DOCTYPE html>\n<html lang="en"><meta charset="utf-8"><title>Audit</title>\n{}\n</html>'
 
 
 def audit(
