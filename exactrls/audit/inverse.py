@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from flint import fmpq
 
-from exactrls.audit import sizes
+from exactrls.audit import penrose, sizes
 from exactrls.audit.answers import Answer
 from exactrls.audit.audited_matrix import (
+    NO_DIGIT,
     WRONG,
     Finding,
     Subject,
@@ -21,6 +22,9 @@ from exactrls.audit.audited_matrix import (
 from exactrls.audit.call import Call
 from exactrls.audit.reference import Reference, require_numbers
 from exactrls.audit.report import Audit
+from exactrls.audit.sizes import Array, Scaled
+from exactrls.audit.stacks import stackable
+from exactrls.audit.unsolved import own
 from exactrls.certificates.conditions import EQUATIONS
 from exactrls.kernels import Block
 from exactrls.reading import gather_matrix, read
@@ -28,11 +32,12 @@ from exactrls.settings import default_floats
 from exactrls.solvers.inverses import require_inverse_shape
 
 
+@stackable
 @default_floats()
 def audit_pinv(
     A: Any, X: Any, *, rtol: float | None = None, floats: str | None = None, precision: Any = None
 ) -> Audit:
-    """Judge X, a floating-point pseudoinverse of A, at about the cost of the exact `pinv`.
+    """Judge X, a floating-point pseudoinverse of A, at about the cost of `rounded.pinv`.
 
     `rtol` is the cut-off of the routine under audit, by default max(n, m) times the precision.
     `precision` is the float type that X was computed in, if its own type does not show it.
@@ -41,111 +46,199 @@ def audit_pinv(
     >>> audit_pinv([[1, 2], [2, 4]], [[0.04, 0.08], [0.08, 0.16]]).verdict
     'accurate'
     """
-    rtol, given = checked_rtol(rtol), gather_matrix(A).computed()
-    offered = gather_matrix(X, "X").computed()
-    answer = Answer.of(offered, precision)
+    rtol, given, offered = checked_rtol(rtol), own(gather_matrix(A)), own(gather_matrix(X, "X"))
+    answer = Answer.of(offered, precision, given)
     require_inverse_shape(given, answer.cells)
-    reference = Reference({"A": given}, floats)
-    subject = Subject(reference, answer.precision, rtol)
-    (candidate,) = read([answer.cells], floats="binary")
-    require_numbers(candidate.field)
-    matrix, candidate = sizes.together(reference.blocks["A"], candidate)
-    error = sizes.ratio(*map(sizes.spectral, (reference.miss(answer.cells), reference.scaled)))
-    residuals = _residuals(matrix, candidate)
-    if answer.not_finite is not None:
-        finding, error = not_finite(answer.not_finite), math.inf
-        relative: tuple[float, ...] = (math.inf,) * 4
-    else:
-        finding = _judged(subject, candidate, error, [sizes.root(top) for top, _ in residuals])
-        relative = tuple(sizes.relative_root(*pair) for pair in residuals)
+    inverse = Inverse(Subject(Reference({"A": given}, floats), answer.precision, rtol), answer)
+    call = Call.of(audit_pinv, {"A": given, "X": offered}, rtol, floats, answer.precision)
+    return inverse.audit(inverse.judged(), call)
 
-    def residual_error() -> float:
-        if answer.not_finite is not None:
+
+class Inverse:
+    """Somebody's X beside A⁺. The errors rest on the reference, and the residuals on floats."""
+
+    def __init__(self, subject: Subject, answer: Answer) -> None:
+        self.subject, self.answer = subject, answer
+        if sizes.machine_numbers(answer.cells) is None:
+            require_numbers(self._block.field)
+        self.x = sizes.scaled_cells(answer.cells)
+        self.length = sizes.frobenius(self.x)
+
+    @cached_property
+    def _block(self) -> Block:
+        return read([self.answer.cells], floats="binary")[0]
+
+    @cached_property
+    def _miss(self) -> Scaled:
+        return self.subject.reference.miss(self.answer.cells)
+
+    @cached_property
+    def error(self) -> float:
+        if self.answer.not_finite is not None:
             return math.inf
-        left = sizes.norm(candidate @ matrix - matrix.identity(matrix.shape[1]))
-        return sizes.ratio(left, subject.size * sizes.norm(candidate))
+        return sizes.ratio(*map(sizes.spectral, (self._miss, self.subject.reference.scaled)))
 
-    return Audit(
-        subject,
-        finding if finding.verdict != WRONG else replace(finding, error=error),
-        answer.cells,
-        Call.of(audit_pinv, {"A": given, "X": offered}, rtol, floats, answer.precision),
-        penrose_residuals=lambda: relative,
-        stability_factor=lambda: sizes.ratio(error, subject.precision.machine * subject.condition),
-        residual_error=residual_error,
-    )
+    def audit(self, finding: Finding, call: Call) -> Audit:
+        subject, is_finite = self.subject, self.answer.not_finite is None
 
+        def exactly() -> list[Block]:
+            return sizes.together(subject.reference.blocks["A"], self._block)
 
-def _residuals(A: Block, X: Block) -> list[tuple[fmpq, fmpq]]:
-    """For each equation, the squared Frobenius norms of its residual and of its right side."""
-    if A.shape[0] < A.shape[1]:
-        first, second, third, fourth = _residuals(A.H, X.H)
-        return [first, second, fourth, third]
-    XA, squares = X @ A, sizes.squares
-    # AX is the larger product, so use ‖AX‖² = tr(A*A·XX*) and tr((AX)²) = tr((XA)²).
-    whole = sizes.real_part((A.H @ A) @ (X @ X.H))
-    return [
-        (squares(A @ XA - A), squares(A)),
-        (squares(XA @ X - X), squares(X)),
-        (2 * (whole - sizes.real_part(XA @ XA)), whole),
-        (squares(XA.H - XA), squares(XA)),
-    ]
+        def residuals() -> tuple[float, ...]:
+            return penrose.relative_residuals(*exactly()) if is_finite else (math.inf,) * 4
 
+        def residual_error() -> float:
+            A, X = exactly()
+            left = sizes.norm(penrose.less_identity(X @ A))
+            return sizes.ratio(left, subject.size * sizes.spectral(self.x))
 
-def _judged(subject: Subject, X: Block, error: float, residuals: list[Any]) -> Finding:
-    if error <= subject.precision.accurate:
-        return subject.accurate(error)
-    if X.is_zero():
-        return Finding(
-            WRONG, f"It is all zeros, so Penrose equation 1, {EQUATIONS[0]}, fails.", error
+        return Audit(
+            subject,
+            finding,
+            self.answer.cells,
+            call,
+            penrose_residuals=residuals,
+            stability_factor=lambda: sizes.ratio(
+                self.error, subject.precision.machine * subject.precise_condition
+            ),
+            residual_error=residual_error if is_finite else lambda: math.inf,
         )
-    if subject.rank == 0:
-        return Finding(WRONG, f"A is zero, so Penrose equation 2, {EQUATIONS[1]}, fails.", error)
-    a, x, stable = subject.size, sizes.root(sizes.squares(X)), subject.stable
-    # X = (A + E)⁺ + F, with ‖E‖ ≤ stable·‖A‖ and ‖F‖ ≤ stable·‖X‖, leaves residuals of this order.
-    scales = a * a * x, a * x * x, a * x, a * x
-    levels = [sizes.ratio(*pair) for pair in zip(residuals, scales, strict=True)]
-    if (match := _nearest_truncation(subject, X)) is not None:
-        kept, gap, reference = match
-        left_out = sizes.ratio(2 * float(np.linalg.norm(subject.sigma[kept:])), a * x)
-        fits = levels[0] <= stable + left_out and max(levels[1:]) <= stable
-        if fits and gap <= min(stable * subject.sensitivity(kept), 0.5):
-            return subject.truncated(kept, gap, reference)
-    allowed, explained = [stable] * 4, stable * subject.condition
-    if error < 0.01:
+
+    def judged(self) -> Finding:
+        if self.answer.not_finite is not None:
+            return not_finite(self.answer.not_finite)
+        finding = self._by_norms()
+        if finding.verdict != WRONG and (swapped := self._swapped(finding)):
+            finding = Finding(WRONG, swapped, self.error)
+        return replace(finding, error=self.error) if finding.verdict == WRONG else finding
+
+    def _by_norms(self) -> Finding:
+        subject, error, stable = self.subject, self.error, self.subject.stable
+        own_error = self._unprinted(self._miss, subject.reference.scaled, error)
+        if own_error <= subject.precision.accurate and error <= NO_DIGIT:
+            return subject.accurate(error)
+        if own_error <= subject.precision.accurate:
+            return subject.too_short(error)
+        if self.length == 0:
+            reason = f"It is all zeros, so Penrose equation 1, {EQUATIONS[0]}, fails."
+            return Finding(WRONG, reason, error)
+        if subject.rank == 0:
+            reason = f"A is zero, so Penrose equation 2, {EQUATIONS[1]}, fails."
+            return Finding(WRONG, reason, error)
+        levels, size = self.levels, subject.size * self.length
+        if (match := self._nearest_truncation()) is not None:
+            kept, gap, own_gap, reference = match
+            left_out = sizes.ratio(2 * float(np.linalg.norm(subject.sigma[kept:])), size)
+            fits = levels[0] <= stable + left_out and max(levels[1:]) <= stable
+            if fits and own_gap <= min(stable * subject.sensitivity(kept), 0.5):
+                return subject.truncated(kept, gap, reference)
+        allowed, explained = [stable] * 4, stable * subject.condition
         # Solving AX = I by columns is stable too, yet XA − I may be κ times larger. So one side
-        # may be, if it should be the identity, provided that the answer has some correct digits.
-        sides = [k for k in (2, 3) if subject.rank == subject.shape[k - 2]]
-        if sides:
+        # may be, if it should be the identity.
+        if sides := [k for k in (2, 3) if subject.rank == subject.shape[k - 2]]:
             allowed[max(sides, key=levels.__getitem__)] = explained
-    failed = [k for k in range(4) if levels[k] > allowed[k]]
-    if not failed and error <= explained:
-        return subject.ill_conditioned(error)
-    if reason := subject.overestimated(error, float(a * x)):
+        failed = [k for k in range(4) if levels[k] > allowed[k]]
+        if not failed and own_error <= explained:
+            return subject.ill_conditioned(error)
+        if reason := subject.overestimated(error, float(size)):
+            return Finding(WRONG, reason, error)
+        if not failed:
+            return Finding(WRONG, subject.unexplained(), error)
+        listed = "; ".join(f"{k + 1}, {EQUATIONS[k]}" for k in failed)
+        subject_verb = "equation {}, fails" if len(failed) == 1 else "equations {}, fail"
+        reason = f"Penrose {subject_verb.format(listed)} by far more than rounding leaves."
+        if failed == [3] and subject.rank < subject.shape[1]:
+            reason += " It fits, but does not give the shortest solutions."
         return Finding(WRONG, reason, error)
-    if not failed:
-        return Finding(WRONG, subject.unexplained(), error)
-    listed = "; ".join(f"{k + 1}, {EQUATIONS[k]}" for k in failed)
-    subject_verb = "equation {}, fails" if len(failed) == 1 else "equations {}, fail"
-    reason = f"Penrose {subject_verb.format(listed)} by far more than rounding leaves."
-    if failed == [3]:
-        reason += " It fits, but does not give the shortest solutions."
-    return Finding(WRONG, reason, error)
+
+    def _unprinted(self, miss: Scaled, right: Scaled, error: float) -> float:
+        """The least relative error that the answer can have had before it was printed."""
+        if self.answer.printing is None or error == 0:
+            return error
+        slack = sizes.unscaled((self.answer.printing, 1 / miss[1]))
+        excess = np.maximum(abs(miss[0]) - slack, 0)
+        return sizes.ratio(sizes.frobenius((excess, miss[1])), sizes.frobenius(right))
+
+    @cached_property
+    def units(self) -> tuple[Array, Array, float]:
+        """A/‖A‖₂ and X/‖X‖_F, and the multiple of I that their product should be."""
+        subject, (a, scale) = self.subject, self.subject.floats
+        one = min(sizes.ratio(1, subject.size * self.length), 1e100)
+        return a * float(scale / subject.size), self.x[0] * float(self.x[1] / self.length), one
+
+    @cached_property
+    def printed(self) -> tuple[float, float, float]:
+        """Bounds on F, AF and FA in those units, where F is what printing added to X."""
+        if self.answer.printing is None:
+            return 0, 0, 0
+        A = abs(self.units[0])
+        F = np.minimum(sizes.unscaled((self.answer.printing, 1 / self.length)), 1e10)
+        return float(np.linalg.norm(F)), _product_norm(A, F), _product_norm(F, A)
+
+    @cached_property
+    def levels(self) -> list[float]:
+        """The Penrose residuals in those units, less what printing explains.
+
+        X = (A + E)⁺ + F, with E and F of relative size τ, leaves each at about τ. Floats find
+        them to a few 2⁻⁵³, which is far below any τ.
+        """
+        (A, X, one), (F, AF, FA) = self.units, self.printed
+        if A.shape[0] >= A.shape[1]:
+            XA = X @ A
+            first, second = A @ XA - one * A, XA @ X - one * X
+        else:
+            AX = A @ X
+            first, second = AX @ A - one * A, X @ AX - one * X
+        found = np.linalg.norm(first), np.linalg.norm(second), _skew(A, X), _skew(X, A)
+        slack = min(AF, FA), AF + FA + one * F, 2 * AF, 2 * FA
+        return [max(float(level) - less, 0) for level, less in zip(found, slack, strict=True)]
+
+    def _nearest_truncation(self) -> tuple[int, float, float, Scaled] | None:
+        """The lower rank nearest X: its gap with and without printing, and its pseudoinverse."""
+        subject, (array, scale) = self.subject, self.x
+        unit = scale * subject.size
+        if not 1e-100 < unit < 1e100 or self.error <= NO_DIGIT:
+            return None
+        array, r = array * float(unit), subject.invertible
+        u, sigma, v = subject.u[:, :r], subject.sigma[:r], subject.v[:, :r]
+        # Each singular value is either inverted or cut. Keep as many as bring the sum nearest.
+        found = ((v.conj().T @ array) * u.T).sum(axis=1)
+        kept = int(np.argmin(np.cumsum(abs(found - 1 / sigma) ** 2 - abs(found) ** 2))) + 1
+        if kept == subject.rank:
+            return None
+        right = (v[:, :kept] / sigma[:kept]) @ u[:, :kept].conj().T, 1 / subject.size
+        miss = array - right[0], right[1]
+        gap = float(sizes.spectral(miss) * subject.size * float(sigma[kept - 1]))
+        return kept, gap, self._unprinted(miss, right, gap), right
+
+    def _swapped(self, finding: Finding) -> str | None:
+        """The reason, if two rows are in each other's places. Small ones would not show in a norm."""
+        right, scale = finding.reference or self.subject.reference.scaled
+        if len(right) < 2 or not right.size or not 1e-100 < (unit := self.x[1] / scale) < 1e100:
+            return None
+        yours, norm = self.x[0] * float(unit), np.linalg.norm
+        misses, lengths = norm(yours - right, axis=1), norm(right, axis=1) + 1e-150
+        unlike = max(1e-3, min(16 * self.subject.precision.eps, 0.5))
+        for scores in misses, misses / lengths:
+            pair = np.sort(np.argsort(scores)[-2:])
+            after = norm(yours[pair[::-1]] - right[pair], axis=1)
+            is_far = misses[pair].min() > unlike * lengths[pair].max()
+            if is_far and (after <= np.minimum(misses[pair], lengths[pair]) / 30).all():
+                return f"Rows {pair[0] + 1} and {pair[1] + 1} are in each other's places."
+        return None
 
 
-def _nearest_truncation(subject: Subject, X: Block) -> tuple[int, float, Any] | None:
-    """The lower rank whose pseudoinverse is nearest X, how near, and that pseudoinverse."""
-    array, scale = sizes.scaled(X)
-    unit = scale * subject.size
-    if not 1e-100 < unit < 1e100:
-        return None
-    array, r = array * float(unit), subject.invertible
-    u, sigma, v = subject.u[:, :r], subject.sigma[:r], subject.v[:, :r]
-    # Each singular value is either inverted or cut. Keep as many as bring the sum nearest.
-    found = ((v.conj().T @ array) * u.T).sum(axis=1)
-    kept = int(np.argmin(np.cumsum(abs(found - 1 / sigma) ** 2 - abs(found) ** 2))) + 1
-    if kept == subject.rank:
-        return None
-    reference = (v[:, :kept] / sigma[:kept]) @ u[:, :kept].conj().T
-    gap = float(np.linalg.norm(array - reference, 2) * sigma[kept - 1])
-    return kept, gap, (reference, 1 / subject.size)
+def _product_norm(L: Array, R: Array) -> float:
+    """‖LR‖_F for nonnegative factors, without forming a product larger than they are."""
+    if len(L) <= L.shape[1]:
+        return float(np.linalg.norm(L @ R))
+    return math.sqrt(((L.T @ L) * (R @ R.T)).sum())
+
+
+def _skew(L: Array, R: Array) -> float:
+    """‖LR − (LR)*‖_F. A large product is taken in an orthonormal basis of L's and R*'s columns."""
+    if len(L) > 4 * L.shape[1]:
+        L, adjoint = np.hsplit(np.linalg.qr(np.hstack([L, R.conj().T]), mode="r"), 2)
+        R = adjoint.conj().T
+    product = L @ R
+    return float(np.linalg.norm(product - product.conj().T))

@@ -46,3 +46,12 @@ def relative_residuals(A: Block, X: Block) -> tuple[float, ...]:
         (squares(minus(XA.H, XA)), squares(XA)),
     ]
     return tuple(sizes.relative_root(*pair) for pair in pairs)
+
+
+def less_identity(a: Any) -> Block:
+    """a − I, likewise."""
+    if isinstance(a, GaussianBlock):
+        return GaussianBlock(a.field, less_identity(a.real), a.imag)
+    n = a.shape[0]
+    one = RationalBlock.from_array(a.field, np.eye(n, dtype=int)) if a.in_digits else a.identity(n)
+    return minus(a, one)

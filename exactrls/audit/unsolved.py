@@ -1,0 +1,59 @@
+"""A reference for audits that need A's exact rank, but not its pseudoinverse."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from exactrls.audit.reference import Reference, require_numbers
+from exactrls.audit.sizes import Size
+from exactrls.certificates.ranks import proved_rank
+from exactrls.errors import InputError
+from exactrls.reading import Cells, gather_matrix
+
+
+def own(cells: Cells) -> Cells:
+    """With a copy of any array. Figures are read later, when its owner may have changed it."""
+    cells = cells.computed()
+    return replace(cells, values=np.array(cells.values)) if cells.is_array else cells
+
+
+def gather_square(A: object, what: str) -> Cells:
+    cells = own(gather_matrix(A))
+    n, m = cells.shape
+    if n != m:
+        raise InputError(f"{cells.label} is {n}×{m}, and only a square matrix has {what}")
+    return cells
+
+
+class Unsolved(Reference):
+    """A, with nothing solved. A subclass says what the right answer is, and `shape` is its shape."""
+
+    def __init__(self, A: Cells, floats: str | None, shape: tuple[int, ...]) -> None:
+        self.given, self.floats = {"A": A}, "binary" if floats is None else floats
+        self.shape, self._enclosed, self._prepared = shape, None, None
+        require_numbers(self.blocks["A"].field)
+
+    @cached_property
+    def rank(self) -> int:
+        return proved_rank(self.blocks["A"])
+
+    @cached_property
+    def _inverse_norm(self) -> Size:
+        return Reference(self.given, self.floats).inverse_norm()
+
+    def inverse_norm(self) -> Size:
+        return self._inverse_norm
+
+    def probed_inverse_norm(self) -> Size | None:
+        A = self.given["A"]
+        if self.rank < min(A.shape):
+            return None
+        y = Cells("y", (A.shape[0], 1), np.ones((A.shape[0], 1)))
+        return Reference({"A": A, "y": y}, self.floats).probed_inverse_norm()
+
+    def singular(self) -> str:
+        """The start of a sentence, for a square matrix of lower rank."""
+        return f"A is exactly singular, with rank {self.rank} of {self.given['A'].shape[0]}"
