@@ -43,9 +43,12 @@ from exactrls.streaming.step import Step
 
 if TYPE_CHECKING:
     from exactrls import rounded as rounded
+    from exactrls.audit.determinant import audit_det
     from exactrls.audit.inverse import audit_pinv
+    from exactrls.audit.null_space import audit_nullspace
     from exactrls.audit.report import Audit
     from exactrls.audit.solution import audit_lstsq
+    from exactrls.audit.square_inverse import audit_inv
     from exactrls.audit.stacks import Audits
     from exactrls.audit.system import audit_solve
     from exactrls.regression.fitting import fit
@@ -70,7 +73,10 @@ old_pickles.install()
 _LAZY = {
     "Audit": "audit.report",
     "Audits": "audit.stacks",
+    "audit_det": "audit.determinant",
+    "audit_inv": "audit.square_inverse",
     "audit_lstsq": "audit.solution",
+    "audit_nullspace": "audit.null_space",
     "audit_pinv": "audit.inverse",
     "audit_solve": "audit.system",
     "Case": "solvers.splitting.case",
@@ -139,7 +145,10 @@ __all__ = [
     "Vector",
     "WorkedStep",
     "Worksheet",
+    "audit_det",
+    "audit_inv",
     "audit_lstsq",
+    "audit_nullspace",
     "audit_pinv",
     "audit_solve",
     "cases",

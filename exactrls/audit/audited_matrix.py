@@ -59,6 +59,10 @@ def not_finite(place: str) -> Finding:
     return Finding(WRONG, f"It has NaN or infinity, first at {place}.", math.inf)
 
 
+def too_short(error: float) -> Finding:
+    return Finding(MEANINGLESS, "Too few digits were printed for any to be right.", error)
+
+
 def checked_rtol(rtol: Any, name: str = "rtol") -> float | None:
     if rtol is not None and not (isinstance(rtol, numbers.Real) and 0 <= float(rtol) < math.inf):
         raise InputError(f"{name} must be a number that is at least 0, not {quoted(rtol)}")

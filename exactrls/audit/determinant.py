@@ -18,6 +18,7 @@ from exactrls.audit.audited_matrix import (
     WRONG,
     Finding,
     Subject,
+    too_short,
 )
 from exactrls.audit.call import Call
 from exactrls.audit.reference import require_numbers
@@ -116,7 +117,7 @@ def _judged(subject: Subject, right: _Determinant, answer: Answer) -> Finding:
     own_miss = miss - (0 if answer.printing is None else float(answer.printing[0, 0]))
     if own_miss <= precision.accurate * size:
         if error > NO_DIGIT:
-            return subject.too_short(error)
+            return too_short(error)
         found = subject.accurate(error)
         return Finding(found.verdict, zero + found.reason, error)
     if size and size < float(limits.tiny) and own_miss <= 2 * float(limits.smallest_subnormal):

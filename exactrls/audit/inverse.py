@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from exactrls.audit import penrose, sizes
-from exactrls.audit.answers import Answer
+from exactrls.audit.answers import Answer, with_gaps
 from exactrls.audit.audited_matrix import (
     NO_DIGIT,
     WRONG,
@@ -18,6 +18,7 @@ from exactrls.audit.audited_matrix import (
     Subject,
     checked_rtol,
     not_finite,
+    too_short,
 )
 from exactrls.audit.call import Call
 from exactrls.audit.reference import Reference, require_numbers
@@ -46,7 +47,11 @@ def audit_pinv(
     >>> audit_pinv([[1, 2], [2, 4]], [[0.04, 0.08], [0.08, 0.16]]).verdict
     'accurate'
     """
-    rtol, given, offered = checked_rtol(rtol), own(gather_matrix(A)), own(gather_matrix(X, "X"))
+    rtol, given, offered = (
+        checked_rtol(rtol),
+        own(gather_matrix(A)),
+        own(gather_matrix(with_gaps(X, "X"), "X")),
+    )
     answer = Answer.of(offered, precision, given)
     require_inverse_shape(given, answer.cells)
     inverse = Inverse(Subject(Reference({"A": given}, floats), answer.precision, rtol), answer)
@@ -118,7 +123,7 @@ class Inverse:
         if own_error <= subject.precision.accurate and error <= NO_DIGIT:
             return subject.accurate(error)
         if own_error <= subject.precision.accurate:
-            return subject.too_short(error)
+            return too_short(error)
         if self.length == 0:
             reason = f"It is all zeros, so Penrose equation 1, {EQUATIONS[0]}, fails."
             return Finding(WRONG, reason, error)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from exactrls.audit import entries, sizes
-from exactrls.audit.answers import Answer
+from exactrls.audit.answers import Answer, with_gaps
 from exactrls.audit.audited_matrix import (
     ACCURATE,
     MEANINGLESS,
@@ -20,6 +20,7 @@ from exactrls.audit.audited_matrix import (
     Subject,
     checked_rtol,
     not_finite,
+    too_short,
 )
 from exactrls.audit.call import Call
 from exactrls.audit.reference import Reference, require_numbers
@@ -55,7 +56,9 @@ def audit_nullspace(
     """
     rtol, given = checked_rtol(rtol), own(gather_matrix(A))
     m = given.shape[1]
-    offered = own(gather_rhs(N, "N", m, f"{given.label} has {counted(m, 'column')}"))
+    offered = own(
+        gather_rhs(with_gaps(N, "N"), "N", m, f"{given.label} has {counted(m, 'column')}")
+    )
     answer = Answer.of(offered, precision, given)
     space = _NullSpace(given, floats, answer, rtol)
     finding = space.judged()
@@ -175,7 +178,7 @@ class _NullSpace(Unsolved):
                 reason = "AN = 0 fails by far more than rounding leaves."
             return Finding(WRONG, reason, 1.0)
         if (own_error if F.any() else error) <= subject.precision.accurate:
-            return subject.accurate(error) if error <= NO_DIGIT else subject.too_short(error)
+            return subject.accurate(error) if error <= NO_DIGIT else too_short(error)
         if is_stable:
             return subject.ill_conditioned(error)
         if residuals.max() <= stable:

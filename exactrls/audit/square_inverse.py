@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from exactrls.audit.answers import Answer
+from exactrls.audit.answers import Answer, with_gaps
 from exactrls.audit.audited_matrix import MEANINGLESS, WRONG, Finding, Subject, not_finite
 from exactrls.audit.call import Call
 from exactrls.audit.inverse import Inverse
@@ -32,7 +32,7 @@ def audit_inv(A: Any, X: Any, *, floats: str | None = None, precision: Any = Non
     >>> audit_inv([[2, 1], [5, 3]], [[3.0, -1.0], [-5.0, 2.0]]).verdict
     'accurate'
     """
-    given, offered = gather_square(A, "an inverse"), own(gather_matrix(X, "X"))
+    given, offered = gather_square(A, "an inverse"), own(gather_matrix(with_gaps(X, "X"), "X"))
     answer = Answer.of(offered, precision, given)
     require_inverse_shape(given, answer.cells)
     call = Call.of(audit_inv, {"A": given, "X": offered}, None, floats, answer.precision)
