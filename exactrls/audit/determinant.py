@@ -10,7 +10,7 @@ import gmpy2
 import numpy as np
 
 from exactrls.audit import entries, sizes
-from exactrls.audit.answers import Answer
+from exactrls.audit.answers import Answer, with_gaps
 from exactrls.audit.audited_matrix import (
     ILL_CONDITIONED,
     MEANINGLESS,
@@ -29,7 +29,7 @@ from exactrls.audit.triangles import RADIUS, enclosed_determinant
 from exactrls.audit.unsolved import Unsolved, gather_square, own
 from exactrls.errors import InputError
 from exactrls.kernels import Block
-from exactrls.reading import Cells, gather, gather_scalar, read
+from exactrls.reading import Cells, gather_scalar, read
 from exactrls.reading.containers import is_row
 from exactrls.settings import default_floats
 from exactrls.solvers.elimination import proved_determinant
@@ -49,7 +49,7 @@ def audit_det(A: Any, d: Any, *, floats: str | None = None, precision: Any = Non
     'meaningless'
     """
     given = gather_square(A, "a determinant")
-    offered = own(gather(d, "d") if is_row(d) else gather_scalar(d, "d"))
+    offered = own(with_gaps(d, "d") if is_row(d) else gather_scalar(d, "d"))
     if offered.shape != (1, 1):
         raise InputError("d is {}×{}, but a determinant is one number".format(*offered.shape))
     answer = Answer.of(offered, precision, given)

@@ -25,7 +25,7 @@ from exactrls.audit.reference import Reference, require_numbers
 from exactrls.audit.report import Audit
 from exactrls.audit.sizes import Array, Scaled
 from exactrls.audit.stacks import stackable
-from exactrls.audit.unsolved import own
+from exactrls.audit.unsolved import own, whole_answer
 from exactrls.certificates.conditions import EQUATIONS
 from exactrls.kernels import Block
 from exactrls.reading import gather_matrix, read
@@ -47,12 +47,9 @@ def audit_pinv(
     >>> audit_pinv([[1, 2], [2, 4]], [[0.04, 0.08], [0.08, 0.16]]).verdict
     'accurate'
     """
-    rtol, given, offered = (
-        checked_rtol(rtol),
-        own(gather_matrix(A)),
-        own(gather_matrix(with_gaps(X, "X"), "X")),
-    )
-    answer = Answer.of(offered, precision, given)
+    rtol, given = checked_rtol(rtol), own(gather_matrix(A))
+    offered = own(gather_matrix(with_gaps(X, "X"), "X"))
+    answer = whole_answer(offered, precision, given)
     require_inverse_shape(given, answer.cells)
     inverse = Inverse(Subject(Reference({"A": given}, floats), answer.precision, rtol), answer)
     call = Call.of(audit_pinv, {"A": given, "X": offered}, rtol, floats, answer.precision)
@@ -113,7 +110,7 @@ class Inverse:
         if self.answer.not_finite is not None:
             return not_finite(self.answer.not_finite)
         finding = self._by_norms()
-        if finding.verdict != WRONG and (swapped := self._swapped(finding)):
+        if finding.ok and (swapped := self._swapped(finding)):
             finding = Finding(WRONG, swapped, self.error)
         return replace(finding, error=self.error) if finding.verdict == WRONG else finding
 
@@ -217,20 +214,30 @@ class Inverse:
         return kept, gap, self._unprinted(miss, right, gap), right
 
     def _swapped(self, finding: Finding) -> str | None:
-        """The reason, if two rows are in each other's places. Small ones would not show in a norm."""
+        """The reason, if two rows or columns have changed places. A norm may not show that."""
         right, scale = finding.reference or self.subject.reference.scaled
-        if len(right) < 2 or not right.size or not 1e-100 < (unit := self.x[1] / scale) < 1e100:
+        if not right.size or not 1e-100 < (unit := self.x[1] / scale) < 1e100:
             return None
-        yours, norm = self.x[0] * float(unit), np.linalg.norm
-        misses, lengths = norm(yours - right, axis=1), norm(right, axis=1) + 1e-150
-        unlike = max(1e-3, min(16 * self.subject.precision.eps, 0.5))
-        for scores in misses, misses / lengths:
-            pair = np.sort(np.argsort(scores)[-2:])
-            after = norm(yours[pair[::-1]] - right[pair], axis=1)
-            is_far = misses[pair].min() > unlike * lengths[pair].max()
-            if is_far and (after <= np.minimum(misses[pair], lengths[pair]) / 30).all():
-                return f"Rows {pair[0] + 1} and {pair[1] + 1} are in each other's places."
+        yours, eps = self.x[0] * float(unit), self.subject.precision.eps
+        for name, pair in ("Rows", (yours, right)), ("Columns", (yours.T, right.T)):
+            if found := _swapped_rows(*pair, max(1e-3, min(16 * eps, 0.5))):
+                return f"{name} {found[0] + 1} and {found[1] + 1} are in each other's places."
         return None
+
+
+def _swapped_rows(yours: Array, right: Array, unlike: float) -> list[int] | None:
+    """The two worst rows, if they are this unlike and each is far nearer the other's place."""
+    if len(right) < 2:
+        return None
+    norm = np.linalg.norm
+    misses, lengths = norm(yours - right, axis=1), norm(right, axis=1) + 1e-150
+    for scores in misses, misses / lengths:
+        pair = np.sort(np.argsort(scores)[-2:])
+        after = norm(yours[pair[::-1]] - right[pair], axis=1)
+        is_far = misses[pair].min() > unlike * lengths[pair].max()
+        if is_far and (after <= np.minimum(misses[pair], lengths[pair]) / 5).all():
+            return list(pair)
+    return None
 
 
 def _product_norm(L: Array, R: Array) -> float:

@@ -27,7 +27,7 @@ from exactrls.audit.reference import Reference, require_numbers
 from exactrls.audit.report import Audit
 from exactrls.audit.sizes import Array, Scaled
 from exactrls.audit.stacks import stackable
-from exactrls.audit.unsolved import Unsolved, own
+from exactrls.audit.unsolved import Unsolved, own, whole_answer
 from exactrls.certificates.ranks import proved_rank
 from exactrls.matrix import unwrap, wrap
 from exactrls.reading import Cells, gather_matrix, gather_rhs, read
@@ -56,16 +56,15 @@ def audit_nullspace(
     """
     rtol, given = checked_rtol(rtol), own(gather_matrix(A))
     m = given.shape[1]
-    offered = own(
-        gather_rhs(with_gaps(N, "N"), "N", m, f"{given.label} has {counted(m, 'column')}")
-    )
-    answer = Answer.of(offered, precision, given)
+    has_columns = f"{given.label} has {counted(m, 'column')}"
+    offered = own(gather_rhs(with_gaps(N, "N"), "N", m, has_columns))
+    answer = whole_answer(offered, precision, given)
     space = _NullSpace(given, floats, answer, rtol)
     finding = space.judged()
     if finding.kept is None:
         finding = replace(finding, reason=f"{finding.reason} {space.described()}")
     call = Call.of(audit_nullspace, {"A": given, "N": offered}, rtol, floats, answer.precision)
-    return Audit(space.subject, finding, answer.cells, call)
+    return Audit(space.subject, finding, answer.cells, call, right_name=lambda: "nearest exact")
 
 
 class _NullSpace(Unsolved):

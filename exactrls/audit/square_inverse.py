@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from exactrls.audit.answers import Answer, with_gaps
+from exactrls.audit.answers import with_gaps
 from exactrls.audit.audited_matrix import MEANINGLESS, WRONG, Finding, Subject, not_finite
 from exactrls.audit.call import Call
 from exactrls.audit.inverse import Inverse
 from exactrls.audit.reference import Reference
 from exactrls.audit.report import Audit
 from exactrls.audit.stacks import stackable
-from exactrls.audit.unsolved import Unsolved, gather_square, own
+from exactrls.audit.unsolved import Unsolved, gather_square, own, whole_answer
 from exactrls.reading import gather_matrix
 from exactrls.settings import default_floats
 from exactrls.solvers.inverses import require_inverse_shape
@@ -33,7 +33,7 @@ def audit_inv(A: Any, X: Any, *, floats: str | None = None, precision: Any = Non
     'accurate'
     """
     given, offered = gather_square(A, "an inverse"), own(gather_matrix(with_gaps(X, "X"), "X"))
-    answer = Answer.of(offered, precision, given)
+    answer = whole_answer(offered, precision, given)
     require_inverse_shape(given, answer.cells)
     call = Call.of(audit_inv, {"A": given, "X": offered}, None, floats, answer.precision)
     del call.options["rtol"]
@@ -48,7 +48,7 @@ def audit_inv(A: Any, X: Any, *, floats: str | None = None, precision: Any = Non
             call,
             exact=lambda: None,
             rounded=lambda: None,
-            right=lambda: blank,
+            right=lambda: None,
             errors=lambda: (np.full(given.shape, np.inf), blank),
         )
     inverse = Inverse(Subject(Reference({"A": given}, floats), answer.precision, None), answer)

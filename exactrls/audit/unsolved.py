@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from exactrls.audit.answers import Answer
 from exactrls.audit.reference import Reference, require_numbers
 from exactrls.audit.sizes import Size
 from exactrls.certificates.ranks import proved_rank
@@ -20,6 +21,14 @@ def own(cells: Cells) -> Cells:
     return replace(cells, values=np.array(cells.values)) if cells.is_array else cells
 
 
+def whole_answer(offered: Cells, precision: object, A: Cells) -> Answer:
+    """An answer in which a missing entry is as wrong as a NaN."""
+    answer = Answer.of(offered, precision, A)
+    if answer.missing and answer.not_finite is None:
+        return replace(answer, not_finite=offered.place(answer.missing[0]))
+    return answer
+
+
 def gather_square(A: object, what: str) -> Cells:
     cells = own(gather_matrix(A))
     n, m = cells.shape
@@ -29,7 +38,7 @@ def gather_square(A: object, what: str) -> Cells:
 
 
 class Unsolved(Reference):
-    """A, with nothing solved. A subclass says what the right answer is, and `shape` is its shape."""
+    """A, with nothing solved. A subclass says what the right answer is, of this `shape`."""
 
     def __init__(self, A: Cells, floats: str | None, shape: tuple[int, ...]) -> None:
         self.given, self.floats = {"A": A}, "binary" if floats is None else floats
