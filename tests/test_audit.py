@@ -273,7 +273,7 @@ def test_the_command(tmp_path, write):
 
 
 def test_the_notebook_form_and_the_map():
-    report = xr.audit_pinv([[2, 0], [0, 4]], [[0.5, 0], [0, 0.25025]])
+    report = xr.audit_pinv([[2, 0], [0, 4]], [[0.5, 0], [0, 0.25 + 2**-12 + 2**-52]])
     assert report._repr_html_().index("wrong") < report._repr_html_().index("<table")
     drawn = report.plot().axes[0].images[0].get_array()
     assert drawn.round().tolist() == [[16, 16], [16, 3]]
