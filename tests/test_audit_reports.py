@@ -198,6 +198,7 @@ def test_the_shapes_of_stacks():
         xr.audit_pinv(A, A[..., :2])
 
 
+@pytest.mark.slow
 def test_a_stack_of_tensors_keeps_its_type():
     torch = pytest.importorskip("torch")
     A = normal(2, 3, 3) + 4 * np.eye(3)

@@ -139,7 +139,7 @@ def assert_nullspace(
     digits: float = 0,
     allow_meaningless: bool = False,
 ) -> Audit:
-    """Raise AssertionError unless N's columns are an ok basis of A's null space, by `audit_nullspace`.
+    """Raise AssertionError unless N is an ok basis of A's null space, by `audit_nullspace`.
 
     >>> assert_nullspace([[1, 2]], [[-2.0], [1.0]]).verdict
     'accurate'
