@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from exactrls.audit.printing import Numerals, were_single
+from exactrls.audit.printing import Numerals, are_single, were_single
 from exactrls.audit.sizes import Array
 from exactrls.errors import InputError, ReadingNote, quoted, warn
 from exactrls.reading import Cells, gather
@@ -96,7 +96,7 @@ class Answer:
 
     @classmethod
     def of(cls, cells: Cells, precision: Any, data: Cells | None = None) -> Answer:
-        """`data` is A. A printed answer is taken to have had its float type."""
+        """`data` is A. An answer too short to show its own type is taken to have had A's."""
         option = cells.float_type if precision is None else _named_type(precision)
         cells, not_finite, missing = _cleared(cells.computed())
         declared = option or _own_type(cells)
@@ -111,13 +111,14 @@ class Answer:
             is_strict = option == parts.dtype.name or cells.float_type is not None
             numerals = None if is_strict else Numerals.of_floats(parts)
             is_single = numerals is not None and numerals.is_single
-        recognized = declared is None and is_single
-        found = Precision(declared or ("float32" if is_single else "float64"), None, recognized)
+        is_open = not (declared or is_single) and _could_be_single(parts, numerals)
+        declared = declared or (_own_type(data) if is_open and data else None)
+        found = Precision(declared or "float64")
+        if is_single and declared is None:
+            found = Precision("float32", recognized=True)
         printing = None
         if numerals is not None and numerals.is_rounded and np.isfinite(numerals.bounds).all():
-            if not (declared or is_single) and numerals.single_chance() is not None:
-                inherited = data and _own_type(data)
-                found = Precision(inherited or "float64", may_be_single=not inherited)
+            found = replace(found, may_be_single=is_open and declared is None)
             # Digits past the type's own change nothing, unless small entries were cut short.
             if numerals.bounds.max() > found.machine * numerals.sizes.max():
                 printing, found = numerals.bounds, replace(found, printed=numerals.digits)
@@ -153,6 +154,12 @@ def _named_type(option: Any) -> str:
             f"precision must be float16, bfloat16, float32 or float64, not {quoted(option)}"
         ) from None
     return name if name in _EPS else "float64"
+
+
+def _could_be_single(parts: Array | None, numerals: Numerals | None) -> bool:
+    if numerals is not None:
+        return numerals.single_chance() is not None
+    return parts is not None and are_single(parts)
 
 
 def _own_type(cells: Cells) -> str | None:

@@ -108,8 +108,12 @@ class Numerals:
 
 def were_single(parts: Array) -> bool:
     """Whether these float64s are all float32s, and not just because they are simple numbers."""
+    return are_single(parts) and bool(_fills_single(parts).any())
+
+
+def are_single(parts: Array) -> bool:
     with np.errstate(all="ignore"):
-        return bool((parts.astype(np.float32) == parts).all() and _fills_single(parts).any())
+        return bool((parts.astype(np.float32) == parts).all())
 
 
 def _fills_single(values: Array) -> Array:
