@@ -146,12 +146,16 @@ def test_weights_and_ridge_match_sympy(shape, ridge):
     assert not xr.audit_lstsq(A, y, x, weights=w, ridge=1).ok
 
 
-@pytest.mark.parametrize("kind", ["tall", "consistent", "wide", "complex", "product", "fractions"])
+@pytest.mark.parametrize(
+    "kind", ["tall", "consistent", "wide", "complex", "product", "fractions", "repeated", "dummies"]
+)
 def test_the_enclosure_gives_the_figures_of_the_exact_answer(kind, monkeypatch):
     A, B, y = normal(5, (14, 8), (8, 8), 14)
     A, y = {
         "tall": (A, y),
         "consistent": (A, A @ B[0]),
+        "repeated": (np.column_stack([A, 2 * A[:, 1], 0 * y]), y),
+        "dummies": (np.column_stack([A, y**0, y > 0, y <= 0]), y),
         "wide": (A.T, y[:8]),
         "complex": (A + 1j * A[::-1], y),
         "product": (A[:, :3] @ B[:3], y),

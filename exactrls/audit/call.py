@@ -50,7 +50,7 @@ def owned(cells: Cells) -> Cells:
     return replace(cells, values=copy.view(np.ndarray))
 
 
-class _Copy(np.ndarray):  # type: ignore[type-arg]
+class _Copy(np.ndarray):
     """The memory of an array that no user holds."""
 
 

@@ -94,7 +94,7 @@ class Figures:
     @cached_property
     def penrose_residuals(self) -> tuple[float, ...] | None:
         """Each Penrose equation's residual, over its right side."""
-        return self._figure("penrose_residuals")  # type: ignore[no-any-return]
+        return self._figure("penrose_residuals")
 
     @cached_property
     def normal_residual(self) -> float | None:
@@ -138,7 +138,7 @@ class Figures:
     @cached_property
     def _errors(self) -> tuple[Array, Array]:
         """The size of each entry's error, and what it should have been."""
-        return self._figure("errors", self._compared)  # type: ignore[no-any-return]
+        return self._figure("errors", self._compared)
 
     def _compared(self) -> tuple[Array, Array]:
         if self._reference is None:

@@ -69,39 +69,28 @@ class Fit:
             return total
         return total + sizes.real_part(self._ridge) * sizes.squares(x)
 
-    def rss(self) -> float:
-        if (residual := self._float_residual()) is not None:
-            return sizes.nearest(sizes.squares(residual))
-        return sizes.nearest(self._objective(self._x))
-
-    def _float_residual(self) -> Block | None:
-        """y − Ax exactly, without reading A into a block, if the problem is all real floats."""
+    def _objective_of(self, terms: list[Array]) -> fmpq:
+        """The same for a sum of floats. A plain problem in floats is never read into blocks."""
         reference = self.reference
-        if not reference.is_enclosed or len(reference.given) > 2:
-            return None
-        given = (*reference.given.values(), self._answer)
-        arrays = [array for array in map(sizes.machine_numbers, given) if array is not None]
-        if len(arrays) < 3 or any(map(np.iscomplexobj, arrays)):
-            return None
-        if (found := exact_residual(*arrays)) is None:
-            return None
-        exponents = np.clip(found.exponents, -9999, 9999).astype(np.intc)
-        with np.errstate(all="ignore"):
-            terms = [np.ldexp(term, exponents) for term in found.terms]
-            is_kept = np.array_equal(np.ldexp(terms, -exponents), found.terms)
-        return sizes.block_sum(terms) if is_kept else None
+        if reference.is_enclosed and len(reference.given) == 2:
+            A, Y = (sizes.machine_numbers(reference.given[name]) for name in ("A", "y"))
+            if A is not None and Y is not None and (parts := _residual(A, Y, terms)) is not None:
+                return sizes.squares(sizes.block_sum(parts))
+        return self._objective(sizes.block_sum(terms))
+
+    def rss(self) -> float:
+        x = sizes.machine_numbers(self._answer)
+        return sizes.nearest(self._objective(self._x) if x is None else self._objective_of([x]))
 
     def best_rss(self) -> float:
         reference = self.reference
         if not reference.has_ridge and reference.rank == reference.counted_rows:
             return 0.0
-        if reference.is_enclosed:
-            size = sizes.frobenius(self.plain[0])
-            for centre, radius in reference.centres():
-                # The centre is off by some d, which adds just ‖Ad‖² to the least sum.
-                found = self._objective(centre)
-                if size * radius <= 2.0**-28 * sizes.root(found):
-                    return sizes.nearest(found)
+        for terms, radius in reference.centres():
+            # The centre is off by some d, which adds just ‖Ad‖² to the least sum.
+            found = self._objective_of(terms)
+            if sizes.frobenius(self.plain[0]) * radius <= 2.0**-28 * sizes.root(found):
+                return sizes.nearest(found)
         return sizes.nearest(self._objective(unwrap(reference.exact)))
 
     def normal_residual(self) -> float:
@@ -116,6 +105,23 @@ class Fit:
         x, span = self._x.take(None, [column]), self._data.span
         basis = span.take(span.pivots.rows)
         return sizes.norm(x - unwrap(lstsq(wrap(basis, False), wrap(basis @ x, False)).x))
+
+
+def _residual(A: Array, Y: Array, terms: list[Array]) -> list[Array] | None:
+    """Real floats that add up to Y − A·Σ terms, any imaginary part below the real, or None."""
+    x, right = np.hstack(terms), np.pad(Y, ((0, 0), (0, Y.shape[1] * (len(terms) - 1))))
+    if any(map(np.iscomplexobj, (A, right, x))):
+        A = np.block([[A.real, -A.imag], [A.imag, A.real]])
+        x, right = np.vstack([x.real, x.imag]), np.vstack([right.real, right.imag])
+    if (found := exact_residual(A, right, x)) is None:
+        return None
+    exponents = np.clip(found.exponents, -9999, 9999).astype(np.intc)
+    with np.errstate(all="ignore"):
+        parts = np.ldexp(found.terms, exponents)
+        if not np.array_equal(np.ldexp(parts, -exponents), found.terms):
+            return None
+    first, *others = (piece for part in parts for piece in np.hsplit(part, len(terms)))
+    return [first, *filter(np.any, others)]
 
 
 def _plain_problem(reference: Reference) -> tuple[Scaled, Scaled]:

@@ -20,6 +20,7 @@ from exactrls.kernels import Block
 from exactrls.matrix import unwrap
 from exactrls.reading import Cells, read
 from exactrls.rounded import paths
+from exactrls.rounded.completion import relations, seems_to_repeat
 from exactrls.rounded.enclosure import Enclosure
 from exactrls.rounded.inputs import Question, System
 from exactrls.rounded.refinement import Prepared, prepare
@@ -41,9 +42,11 @@ def require_numbers(field: Field) -> None:
 class Reference:
     """A⁺, or with "y" among the inputs the least-squares x, under any "weights" and "ridge".
 
-    An enclosure proves that the rank is full, and fixes the answer to about 19 digits. Without
+    An enclosure proves the rank, and fixes the answer to about 19 digits. Without
     one, the exact solver is run at once. Otherwise it runs only if `exact` is read.
     """
+
+    _nullity = 0
 
     def __init__(self, given: dict[str, Cells], floats: str | None) -> None:
         given = {name: owned(cells) for name, cells in given.items()}
@@ -82,7 +85,7 @@ class Reference:
             require_numbers(self.blocks["A"].field)
             return pinv_of(self.blocks["A"])
         given: dict[str, Any] = dict(self.given)
-        return lstsq(given.pop("A"), given.pop("y"), floats=self.floats, **given)  # type: ignore[arg-type]
+        return lstsq(given.pop("A"), given.pop("y"), floats=self.floats, **given)
 
     @property
     def exact(self) -> Any:
@@ -100,7 +103,7 @@ class Reference:
             return m
         if not self.is_enclosed:
             return int(self.solved.rank)
-        return min(m, self.counted_rows)
+        return min(m - self._nullity, self.counted_rows)
 
     @cached_property
     def counted_rows(self) -> int:
@@ -139,11 +142,12 @@ class Reference:
             return unwrap(self.exact)
         return sizes.block_sum(self._enclosed[0])
 
-    def centres(self) -> Iterator[tuple[Block, float]]:
-        """`centre` and `radius`, and then a far closer pair if the enclosure can be tightened."""
-        yield self.centre, self.radius
-        if self._prepared is not None and (found := self._narrowed(self._prepared, _WIDTH**3)):
-            yield sizes.block_sum(found[0]), _norm_bound(found[1])
+    def centres(self) -> Iterator[tuple[list[Array], float]]:
+        """Floats that add up to `centre`, and `radius`. Then a far closer pair, if there is one."""
+        if self._enclosed is not None and self._prepared is not None:
+            yield self._enclosed[0], self.radius
+            if found := self._narrowed(self._prepared, _WIDTH**3):
+                yield found[0], _norm_bound(found[1])
 
     @property
     def radius(self) -> float:
@@ -172,7 +176,7 @@ class Reference:
 
     def probed_inverse_norm(self) -> Size | None:
         """An estimate of ‖A⁺‖ from a few random right-hand sides, if they come cheaply."""
-        if self._prepared is None or set(self.given) != {"A", "y"}:
+        if self._prepared is None or self._nullity or set(self.given) != {"A", "y"}:
             return None
         probes = np.random.default_rng(0).standard_normal((len(self._system.A), _PROBES))
         found = _narrow(self._prepared.enclosures(probes), 2.0**-10)
@@ -181,7 +185,7 @@ class Reference:
         # The system is A times a whole number, if A has fractions.
         a, scale = self.floats_of("A")
         factor = gmpy2.mpfr(float(abs(self._system.A).max())) / (scale * float(abs(a).max()))
-        return factor * sizes.frobenius(sizes.scaled_floats(sum(found[0]))) / math.sqrt(_PROBES)
+        return factor * sizes.frobenius((sizes.total(found[0]), 1)) / math.sqrt(_PROBES)
 
     def _enclose(self) -> tuple[list[Array], Array] | None:
         """Floats that add up to nearly the answer, largest first, and each entry's radius."""
@@ -193,22 +197,44 @@ class Reference:
         if (system := self._question.system()) is None:
             return None
         A, Y, weights, ridge = system
-        self._is_complex = np.iscomplexobj(A) or np.iscomplexobj(Y)
+        self._is_complex = np.iscomplexobj(A) or (Y is not None and np.iscomplexobj(Y))
         self._is_turned = Y is None and n < m  # A⁺ = ((A*)⁺)* is the cheaper way.
         A = A.conj().T if self._is_turned else A
         if self._is_complex:  # a + bi acts on (Re x, Im x) as [[a, −b], [b, a]].
             Y = np.eye(len(A)) if Y is None else Y
             A, Y = np.block([[A.real, -A.imag], [A.imag, A.real]]), np.vstack([Y.real, Y.imag])
             weights = None if weights is None else np.tile(weights, 2)
-        self._system = System(A, Y, system.weights, ridge)
-        if not (ridge or A.any(axis=0 if len(A) >= A.shape[1] else 1).all()):
-            return None
         if weights is not None and not weights.any():
             return None
+        system = System(A, Y, weights, ridge)
+        if Y is None or ridge or self._is_complex or self.counted_rows < m:
+            return self._refined(system)
+        # Failing to prove a full rank costs several times as much as proving one.
+        if seems_to_repeat(A) or not A.any(axis=0).all():
+            return self._completed(system) or self._refined(system)
+        return self._refined(system) or self._completed(system)
+
+    def _refined(self, system: System) -> tuple[list[Array], Array] | None:
+        A, Y, weights, ridge = self._system = system
+        if not (ridge or A.any(axis=0 if len(A) >= A.shape[1] else 1).all()):
+            return None
         columns = len(A) if Y is None else Y.shape[1]
-        prepared = prepare(A, weights=weights, ridge=ridge, columns=columns)
-        found = None if prepared is None else self._narrowed(prepared, _WIDTH)
-        self._prepared = prepared
+        self._prepared = prepare(A, weights=weights, ridge=ridge, columns=columns)
+        return None if self._prepared is None else self._narrowed(self._prepared, _WIDTH)
+
+    def _completed(self, system: System) -> tuple[list[Array], Array] | None:
+        """With AN = 0, the rows Nᵀx = 0 change nothing. If they fill the rank, A lacks so many."""
+        A, Y, weights, _ = system
+        if Y is None or (more := relations(A)) is None:
+            return None
+        is_used = more != 0
+        if not (is_used & (is_used.sum(axis=0) == 1)).any(axis=1).all():
+            return None  # A column to itself for each relation shows that they are independent.
+        below = (0, len(more))
+        if weights is not None:
+            weights = np.pad(weights, below, constant_values=weights.max())
+        found = self._refined(System(np.vstack([A, more]), np.pad(Y, (below, (0, 0))), weights))
+        self._nullity = 0 if found is None else len(more)
         return found
 
     def _narrowed(self, prepared: Prepared, width: float) -> tuple[list[Array], Array] | None:
