@@ -109,7 +109,7 @@ def audits(A, eps):
 
 
 def main(quick):
-    print("A star marks an answer that the audit calls wrong.")
+    print("A star marks an answer that the audit does not pass.")
     for title, (build, parameters, eps) in FAMILIES.items():
         rows = {p: list(audits(build(p), eps)) for p in parameters[: 1 if quick else None]}
         for figure in "stability_factor", "residual_error":

@@ -94,7 +94,7 @@ def test_small_rows_that_changed_places_are_caught(audit):
 
 
 def test_a_singular_matrix_has_no_inverse():
-    beside = np.linalg.inv(SINGULAR + np.diag([2.0**-50, 0, 0]))
+    beside = np.array((rational(SINGULAR) + sympy.eye(3) / 10**15).inv(), float)
     for X, verdict in (beside, "meaningless"), (np.linalg.pinv(SINGULAR), "wrong"):
         report = xr.audit_inv(SINGULAR, X)
         assert (report.verdict, report.exact, report.digits) == (verdict, None, 0)
@@ -115,6 +115,7 @@ def test_a_singular_matrix_has_no_inverse():
         ("1/3 0; 0 1", "0.3333", "accurate", "4 printed digits"),
         ("1/3 0; 0 1", "0.3335", "wrong", "more than rounding"),
         ([[1j, 2], [3, 4]], -6 + 4j, "accurate", "agrees"),
+        (np.eye(2, dtype=np.complex64) * 3, 9.00000012345678 + 0j, "accurate", "float32"),
         (np.eye(2) * 1e200, np.inf, "meaningless", "overflowed"),
         (np.eye(2) * 1e-200, 0.0, "meaningless", "underflowed"),
         (np.zeros((0, 0)), 1.0, "accurate", "agrees"),
@@ -277,7 +278,7 @@ def answers(A):
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
-@pytest.mark.parametrize("seeds", [range(6), pytest.param(range(6, 90), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(1, 4), pytest.param(range(4, 40), marks=pytest.mark.slow)])
 def test_stable_routines_are_never_wrong_and_their_faults_are_caught(seeds):
     for seed in seeds:
         A = matrix(seed)

@@ -10,7 +10,7 @@ import gmpy2
 import numpy as np
 
 from exactrls.audit import entries, sizes
-from exactrls.audit.answers import Answer, with_gaps
+from exactrls.audit.answers import Answer, own_type, with_gaps
 from exactrls.audit.audited_matrix import (
     ILL_CONDITIONED,
     MEANINGLESS,
@@ -20,13 +20,13 @@ from exactrls.audit.audited_matrix import (
     Subject,
     too_short,
 )
-from exactrls.audit.call import Call
+from exactrls.audit.call import Call, owned
 from exactrls.audit.reference import require_numbers
 from exactrls.audit.report import Audit
 from exactrls.audit.sizes import Scaled, Size
 from exactrls.audit.stacks import stackable
 from exactrls.audit.triangles import RADIUS, enclosed_determinant
-from exactrls.audit.unsolved import Unsolved, gather_square, own
+from exactrls.audit.unsolved import Unsolved, gather_square
 from exactrls.errors import InputError
 from exactrls.kernels import Block
 from exactrls.reading import Cells, gather_scalar, read
@@ -49,15 +49,20 @@ def audit_det(A: Any, d: Any, *, floats: str | None = None, precision: Any = Non
     'meaningless'
     """
     given = gather_square(A, "a determinant")
-    offered = own(with_gaps(d, "d") if is_row(d) else gather_scalar(d, "d"))
+    offered = owned((with_gaps(d, "d") if is_row(d) else gather_scalar(d, "d")).computed())
     if offered.shape != (1, 1):
         raise InputError("d is {}×{}, but a determinant is one number".format(*offered.shape))
     answer = Answer.of(offered, precision, given)
     right = _Determinant(given, floats)
     subject = Subject(right, answer.precision, None)
+    finding = _judged(subject, right, answer)
+    # SciPy factors a float32 matrix in float32, but returns the product as a float64.
+    is_double = precision is None and answer.precision.type_name == "float64"
+    if finding.verdict == WRONG and is_double and own_type(given) == "float32":
+        return audit_det(given, offered, floats=floats, precision="float32")
     call = Call.of(audit_det, {"A": given, "d": offered}, None, floats, answer.precision)
     del call.options["rtol"]
-    return Audit(subject, _judged(subject, right, answer), answer.cells, call)
+    return Audit(subject, finding, answer.cells, call)
 
 
 class _Determinant(Unsolved):

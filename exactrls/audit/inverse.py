@@ -20,12 +20,12 @@ from exactrls.audit.audited_matrix import (
     not_finite,
     too_short,
 )
-from exactrls.audit.call import Call
+from exactrls.audit.call import Call, owned
 from exactrls.audit.reference import Reference, require_numbers
 from exactrls.audit.report import Audit
 from exactrls.audit.sizes import Array, Scaled
 from exactrls.audit.stacks import stackable
-from exactrls.audit.unsolved import own, whole_answer
+from exactrls.audit.unsolved import whole_answer
 from exactrls.certificates.conditions import EQUATIONS
 from exactrls.kernels import Block
 from exactrls.reading import gather_matrix, read
@@ -47,8 +47,8 @@ def audit_pinv(
     >>> audit_pinv([[1, 2], [2, 4]], [[0.04, 0.08], [0.08, 0.16]]).verdict
     'accurate'
     """
-    rtol, given = checked_rtol(rtol), own(gather_matrix(A))
-    offered = own(gather_matrix(with_gaps(X, "X"), "X"))
+    rtol, given = checked_rtol(rtol), owned(gather_matrix(A).computed())
+    offered = owned(gather_matrix(with_gaps(X, "X"), "X").computed())
     answer = whole_answer(offered, precision, given)
     require_inverse_shape(given, answer.cells)
     inverse = Inverse(Subject(Reference({"A": given}, floats), answer.precision, rtol), answer)
@@ -127,6 +127,8 @@ class Inverse:
         if subject.rank == 0:
             reason = f"A is zero, so Penrose equation 2, {EQUATIONS[1]}, fails."
             return Finding(WRONG, reason, error)
+        if error > NO_DIGIT:  # It may be a cut.
+            subject.factor()
         levels, size = self.levels, subject.size * self.length
         if (match := self._nearest_truncation()) is not None:
             kept, gap, own_gap, reference = match

@@ -22,12 +22,12 @@ from exactrls.audit.audited_matrix import (
     not_finite,
     too_short,
 )
-from exactrls.audit.call import Call
+from exactrls.audit.call import Call, owned
 from exactrls.audit.reference import Reference, require_numbers
 from exactrls.audit.report import Audit
 from exactrls.audit.sizes import Array, Scaled
 from exactrls.audit.stacks import stackable
-from exactrls.audit.unsolved import Unsolved, own, whole_answer
+from exactrls.audit.unsolved import Unsolved, whole_answer
 from exactrls.certificates.ranks import proved_rank
 from exactrls.matrix import unwrap, wrap
 from exactrls.reading import Cells, gather_matrix, gather_rhs, read
@@ -54,10 +54,10 @@ def audit_nullspace(
     >>> audit_nullspace([[1, 2, 3], [4, 5, 6], [7, 8, 9]], [-0.5, 1.0, -0.5]).verdict
     'accurate'
     """
-    rtol, given = checked_rtol(rtol), own(gather_matrix(A))
+    rtol, given = checked_rtol(rtol), owned(gather_matrix(A).computed())
     m = given.shape[1]
     has_columns = f"{given.label} has {counted(m, 'column')}"
-    offered = own(gather_rhs(with_gaps(N, "N"), "N", m, has_columns))
+    offered = owned(gather_rhs(with_gaps(N, "N"), "N", m, has_columns).computed())
     answer = whole_answer(offered, precision, given)
     space = _NullSpace(given, floats, answer, rtol)
     finding = space.judged()
@@ -152,6 +152,7 @@ class _NullSpace(Unsolved):
         kept = m - k
         if kept == 0:
             return Finding(WRONG, "Its columns span the whole space, but A is not zero.", 1.0)
+        subject.factor()
         is_cut = kept < self.rank
         stray = self._along(kept) if is_cut else self._stray
         angles = stray / lengths @ turn.conj().T / np.maximum(spread, 1e-100)

@@ -10,12 +10,12 @@ import numpy as np
 
 from exactrls.audit.answers import with_gaps
 from exactrls.audit.audited_matrix import MEANINGLESS, WRONG, Finding, Subject, not_finite
-from exactrls.audit.call import Call
+from exactrls.audit.call import Call, owned
 from exactrls.audit.inverse import Inverse
 from exactrls.audit.reference import Reference
 from exactrls.audit.report import Audit
 from exactrls.audit.stacks import stackable
-from exactrls.audit.unsolved import Unsolved, gather_square, own, whole_answer
+from exactrls.audit.unsolved import Unsolved, gather_square, whole_answer
 from exactrls.reading import gather_matrix
 from exactrls.settings import default_floats
 from exactrls.solvers.inverses import require_inverse_shape
@@ -32,7 +32,10 @@ def audit_inv(A: Any, X: Any, *, floats: str | None = None, precision: Any = Non
     >>> audit_inv([[2, 1], [5, 3]], [[3.0, -1.0], [-5.0, 2.0]]).verdict
     'accurate'
     """
-    given, offered = gather_square(A, "an inverse"), own(gather_matrix(with_gaps(X, "X"), "X"))
+    given, offered = (
+        gather_square(A, "an inverse"),
+        owned(gather_matrix(with_gaps(X, "X"), "X").computed()),
+    )
     answer = whole_answer(offered, precision, given)
     require_inverse_shape(given, answer.cells)
     call = Call.of(audit_inv, {"A": given, "X": offered}, None, floats, answer.precision)

@@ -7,18 +7,17 @@ from functools import cached_property
 
 import numpy as np
 
+from exactrls.audit import sizes
 from exactrls.audit.answers import Answer
+from exactrls.audit.call import owned
 from exactrls.audit.reference import Reference, require_numbers
 from exactrls.audit.sizes import Size
 from exactrls.certificates.ranks import proved_rank
 from exactrls.errors import InputError
 from exactrls.reading import Cells, gather_matrix
+from exactrls.rounded.completion import relations, seems_to_repeat
 
-
-def own(cells: Cells) -> Cells:
-    """With a copy of any array. Figures are read later, when its owner may have changed it."""
-    cells = cells.computed()
-    return replace(cells, values=np.array(cells.values)) if cells.is_array else cells
+_SMALL = 50
 
 
 def whole_answer(offered: Cells, precision: object, A: Cells) -> Answer:
@@ -30,7 +29,7 @@ def whole_answer(offered: Cells, precision: object, A: Cells) -> Answer:
 
 
 def gather_square(A: object, what: str) -> Cells:
-    cells = own(gather_matrix(A))
+    cells = owned(gather_matrix(A).computed())
     n, m = cells.shape
     if n != m:
         raise InputError(f"{cells.label} is {n}×{m}, and only a square matrix has {what}")
@@ -47,7 +46,12 @@ class Unsolved(Reference):
 
     @cached_property
     def rank(self) -> int:
-        return proved_rank(self.blocks["A"])
+        """A repeated row is a short relation of the transpose, where it is far sooner proved."""
+        A, (n, m) = self.blocks["A"], self.given["A"].shape
+        a = sizes.machine_numbers(self.given["A"]) if n == m > _SMALL else None
+        if a is not None and np.isrealobj(a) and seems_to_repeat(a) and relations(a.T) is not None:
+            return proved_rank(A.T)
+        return proved_rank(A)
 
     @cached_property
     def _inverse_norm(self) -> Size:
