@@ -99,7 +99,7 @@ class Answer:
         """`data` is A. An answer too short to show its own type is taken to have had A's."""
         option = cells.float_type if precision is None else _named_type(precision)
         cells, not_finite, missing = _cleared(cells.computed())
-        declared = option or _own_type(cells)
+        declared = option or own_type(cells)
         parts = _float_parts(cells)
         if parts is None:
             is_text = isinstance(cells.values, list) and _has_decimals(cells.values)
@@ -112,7 +112,7 @@ class Answer:
             numerals = None if is_strict else Numerals.of_floats(parts)
             is_single = numerals is not None and numerals.is_single
         is_open = not (declared or is_single) and _could_be_single(parts, numerals)
-        declared = declared or (_own_type(data) if is_open and data else None)
+        declared = declared or (own_type(data) if is_open and data else None)
         found = Precision(declared or "float64")
         if is_single and declared is None:
             found = Precision("float32", recognized=True)
@@ -162,7 +162,7 @@ def _could_be_single(parts: Array | None, numerals: Numerals | None) -> bool:
     return parts is not None and are_single(parts)
 
 
-def _own_type(cells: Cells) -> str | None:
+def own_type(cells: Cells) -> str | None:
     """The narrowest float type among the values, if it is narrower than float64."""
     if cells.float_type is not None:
         return cells.float_type
