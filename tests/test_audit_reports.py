@@ -52,6 +52,16 @@ def test_a_harmful_cut_is_shown_against_the_exact_answer_alone():
     assert report.exact_digits < 0.01
 
 
+def test_a_cut_with_several_columns_claims_no_digit_of_the_exact_answer():
+    report = xr.audit_lstsq(NINE / 10, np.eye(3), np.linalg.pinv(NINE / 10))
+    assert (report.ok, report.digits > 13, report.exact_digits < 0.1) == (True, True, True)
+
+
+def test_a_determinant_stands_beside_zero_only_if_it_is_zero():
+    assert rows_of(xr.audit_det(NINE, 2.0**-50))[1] == ["1", "8.88178e-16", "0", "0.0"]
+    assert "yours" not in str(xr.audit_det(np.eye(2) * 1e-200, 0.0))
+
+
 def test_a_long_answer_shows_the_entry_that_is_off():
     A = normal(40, 40)
     X = np.linalg.inv(A)

@@ -71,4 +71,4 @@ def digits(errors: Array, reference: Array, most: float) -> Array:
     sizes = abs(reference).astype(np.float64)
     with np.errstate(all="ignore"):
         found = -np.log10(errors / np.where(sizes > 0, sizes, sizes.max(initial=0)))
-    return np.where(errors == 0, most, np.nan_to_num(found, nan=0).clip(0, most))
+    return np.where(errors == 0, most, np.nan_to_num(found, nan=0).clip(0, most) + 0.0)

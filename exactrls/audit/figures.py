@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from exactrls.audit import entries, sizes
-from exactrls.audit.audited_matrix import Finding, Subject
+from exactrls.audit.audited_matrix import WRONG, Finding, Subject
 from exactrls.audit.call import Call, owned
 from exactrls.audit.sizes import Array
 from exactrls.matrix import unwrap
@@ -173,7 +173,7 @@ class Figures:
     @cached_property
     def _exact_error(self) -> float:
         """The relative error against the exact answer, even under the verdict "truncated"."""
-        if self._reference is None:
+        if self._reference is None and (self.truncated_rank is None or self.verdict == WRONG):
             return self.relative_error
         if (own := self._number("exact_error")) is not None:
             return own

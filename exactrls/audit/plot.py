@@ -6,7 +6,7 @@ import numpy as np
 
 from exactrls.audit import entries
 from exactrls.audit.figures import Figures
-from exactrls.audit.rendering import entry_errors, heading, is_sound_cut
+from exactrls.audit.rendering import entry_errors, heading, is_compared, is_sound_cut
 from exactrls.audit.sizes import Array
 from exactrls.errors import InputError
 from exactrls.writing.figures import BLUE, GREY, ORANGE, new_figure
@@ -20,7 +20,7 @@ def draw(audit: Figures) -> Any:
     if 0 in audit._subject.shape:
         raise InputError("the answer has no entries to plot")
     figure = new_figure(10, 4.2)
-    has_entries = audit._right is not None and np.size(audit._right) > 0
+    has_entries = is_compared(audit)
     if has_entries:
         _entries(figure.add_subplot(1, 2, 2), audit)
     _singular_values(figure.add_subplot(1, 1 + has_entries, 1), audit)
@@ -59,7 +59,8 @@ def _entries(axes: Any, audit: Figures) -> None:
         _bars(axes, digits.ravel(), audit._most)
     else:
         _map(axes, digits, audit._most)
-    against = f", at rank {audit.truncated_rank}" if is_sound_cut(audit) else ""
+    is_cut = is_sound_cut(audit) and audit._reference is not None
+    against = f", at rank {audit.truncated_rank}" if is_cut else ""
     axes.set_title(f"Correct digits of each entry{against}")
     axes.locator_params(integer=True, min_n_ticks=1)
 

@@ -39,8 +39,12 @@ def heading(audit: Figures) -> str:
 
 
 def is_compared(audit: Figures) -> bool:
-    """Whether the answer is finite, and has a right one to stand beside."""
-    return math.isfinite(audit.relative_error) and audit._right is not None
+    """Whether the answer is finite, and has a right one within the range of floats beside it."""
+    if audit._right is None or np.size(audit._right) == 0:
+        return False
+    if not np.any(audit._right) and not np.any(audit._yours):
+        return audit.ok
+    return math.isfinite(audit.relative_error) or not np.any(audit._right)
 
 
 def is_sound_cut(audit: Figures) -> bool:
@@ -58,13 +62,13 @@ def entry_errors(audit: Figures) -> tuple[Array, Array]:
 
 def comparison(audit: Figures) -> Rows:
     """The answer beside the right one, under a header. Of a long answer, its telling entries."""
-    if not is_compared(audit) or np.size(audit._right) == 0:
+    if not is_compared(audit):
         return []
     shape, (errors, target) = np.shape(audit._right), map(np.ravel, entry_errors(audit))
     columns = {"yours": np.ravel(audit._yours), audit._right_name: np.ravel(audit._right)}
     if audit._reference is not None and is_sound_cut(audit):
         columns[f"at rank {audit.truncated_rank}"] = target
-    digits = entries.digits(errors, target, audit._most) + 0.0
+    digits = entries.digits(errors, target, audit._most)
     # In a sound answer, a zero that stands for a speck of rounding tells nothing.
     shown = _telling(errors, target, np.where(audit.ok & (columns["yours"] == 0), np.inf, digits))
     width = max(6, min(int(digits[shown].min()) + 3, math.ceil(audit._most) + 1))
@@ -114,7 +118,8 @@ def figures(audit: Figures) -> Rows:
         cut = f"{audit.digits:.1f} {most} against the answer of rank {audit.truncated_rank}"
         rows.append([f"digits at rank {audit.truncated_rank}", cut])
     if audit.rss is not None and audit.rss < math.inf:
-        rows.append(["fit (RSS)", _fit(audit.rss, audit.best_rss or 0.0)])
+        uncut = " with no cut" if is_sound_cut(audit) else ""
+        rows.append(["fit (RSS)", _fit(audit.rss, audit.best_rss or 0.0) + uncut])
     decimal = f"{audit.decimal_rank} as decimals, " if is_small else ""
     numerical = f"{audit.numerical_rank} at rtol = {audit.rtol:.1e}"
     rows += [
@@ -133,7 +138,7 @@ def _fit(rss: float, best: float) -> str:
 
 
 def _details(audit: Figures) -> Rows:
-    rows, is_whole = [], audit._reference is None
+    rows, is_whole = [], audit._reference is None and audit.verdict != TRUNCATED
     if is_whole and not audit._subject.precision.printed:
         ulps = np.sort(np.ravel(audit.ulps)[np.ravel(audit._errors[1]) != 0])
         if len(ulps):
