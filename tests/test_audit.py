@@ -70,7 +70,8 @@ def test_scipy_is_never_wrong_and_every_planted_fault_is(batch):
         rtol = max(A.shape) * np.finfo(float).eps
         with np.errstate(over="ignore"):
             X, x = scipy.linalg.pinv(A, rtol=rtol), scipy.linalg.lstsq(A, y, rtol)[0]
-        for report in xr.audit_pinv(A, X), xr.audit_lstsq(A, y, x):
+        meant = rtol if kind == "graded" else None  # There, what is cut may be more than noise.
+        for report in xr.audit_pinv(A, X, rtol=meant), xr.audit_lstsq(A, y, x, rtol=meant):
             assert report.ok, (seed, kind, report)
         for name, faulty in faults(A, X, kind, generator):
             assert not xr.audit_pinv(A, faulty).ok, (seed, kind, name)
