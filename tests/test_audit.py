@@ -135,7 +135,8 @@ def test_each_type_is_judged_at_its_own_precision(dtype):
     report = xr.audit_pinv(A, X)
     assert (report.verdict, report.rounded.dtype) == ("accurate", dtype)
     assert report.digits <= -np.log10(np.finfo(dtype).eps / 2) + 0.01
-    assert xr.audit_pinv(A, X.astype(complex)).ok == (dtype is not np.float16)
+    assert xr.audit_pinv(A, X.astype(complex)).ok
+    assert xr.audit_pinv(A, X.astype(complex), precision=float).ok == (dtype is np.float64)
     assert xr.audit_pinv(A, X.astype(complex), precision=dtype).ok
 
 

@@ -27,12 +27,12 @@ from exactrls.audit.sizes import Scaled, Size
 from exactrls.audit.stacks import stackable
 from exactrls.audit.triangles import RADIUS, enclosed_determinant
 from exactrls.audit.unsolved import Unsolved, gather_square
+from exactrls.certificates.determinants import proved_determinant
 from exactrls.errors import InputError
 from exactrls.kernels import Block
 from exactrls.reading import Cells, gather_scalar, read
 from exactrls.reading.containers import is_row
 from exactrls.settings import default_floats
-from exactrls.solvers.elimination import proved_determinant
 
 _SMALL = 24  # Up to this order, the exact determinant is the quicker.
 
@@ -49,6 +49,7 @@ def audit_det(A: Any, d: Any, *, floats: str | None = None, precision: Any = Non
     'meaningless'
     """
     given = gather_square(A, "a determinant")
+    d = "NA" if d is None else d
     offered = owned((with_gaps(d, "d") if is_row(d) else gather_scalar(d, "d")).computed())
     if offered.shape != (1, 1):
         raise InputError("d is {}×{}, but a determinant is one number".format(*offered.shape))

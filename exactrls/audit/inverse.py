@@ -144,8 +144,8 @@ class Inverse:
         failed = [k for k in range(4) if levels[k] > allowed[k]]
         if not failed and own_error <= explained:
             return subject.ill_conditioned(error)
-        if reason := subject.overestimated(error, float(size)):
-            return Finding(WRONG, reason, error)
+        if too_large := subject.overestimated(error, float(size)):
+            return Finding(WRONG, too_large, error)
         if not failed:
             return Finding(WRONG, subject.unexplained(), error)
         listed = "; ".join(f"{k + 1}, {EQUATIONS[k]}" for k in failed)
@@ -193,9 +193,9 @@ class Inverse:
         else:
             AX = A @ X
             first, second = AX @ A - one * A, X @ AX - one * X
-        found = np.linalg.norm(first), np.linalg.norm(second), _skew(A, X), _skew(X, A)
+        found = [*(float(np.linalg.norm(r)) for r in (first, second)), _skew(A, X), _skew(X, A)]
         slack = min(AF, FA), AF + FA + one * F, 2 * AF, 2 * FA
-        return [max(float(level) - less, 0) for level, less in zip(found, slack, strict=True)]
+        return [max(level - less, 0) for level, less in zip(found, slack, strict=True)]
 
     def _nearest_truncation(self) -> tuple[int, float, float, Scaled] | None:
         """The lower rank nearest X: its gap with and without printing, and its pseudoinverse."""
