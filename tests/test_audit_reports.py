@@ -135,6 +135,8 @@ def test_no_solution_and_no_comfort_from_a_huge_one():
         assert "has no solution" in str(report)
     assert not xr.audit_solve(NINE, [15] * 3, [3e17, -6e17, 3e17]).ok
     assert not xr.audit_solve(NINE / 10, [1, 2, 4], np.linalg.lstsq(NINE / 10, [1, 2, 4])[0]).ok
+    # The second entry is lost in ‖x‖, but it decides the second equation.
+    assert not xr.audit_solve([[1, 0, 0], [0, 2.0**70, 0]], [1, 1], [1, -(2.0**-70), 5]).ok
     H = scipy.linalg.hilbert(14)
     assert xr.audit_solve(H, H.sum(1), np.linalg.solve(H, H.sum(1))).verdict == "meaningless"
     A, x = normal(20, 5), normal(5)

@@ -228,6 +228,14 @@ class _System:
                 "null space, and the part that y determines has no correct digit."
             )
             return Finding(MEANINGLESS, reason, fixed)
+        pairs = zip(self.missed, self.rhs, strict=True)
+        left = max((sizes.ratio(r, y) for r, y in pairs if y), default=0.0)
+        if error <= NO_DIGIT < left:
+            reason = (
+                f"It is near a solution, yet its residual is {left:.1e} times ‖y‖, so it does not "
+                "fit y to one digit. Scale the columns to length 1, or use a wider type."
+            )
+            return Finding(MEANINGLESS, reason, left)
         columns = zip(misses, _lengths((self.printing, 1)), self.lengths, strict=True)
         if error <= NO_DIGIT and all(
             miss <= printed + subject.precision.accurate * x for miss, printed, x in columns
