@@ -117,6 +117,7 @@ def test_a_singular_matrix_has_no_inverse():
         ([[1j, 2], [3, 4]], -6 + 4j, "accurate", "agrees"),
         (np.eye(2, dtype=np.complex64) * 3, 9.00000012345678 + 0j, "accurate", "float32"),
         (np.eye(2) * 1e200, np.inf, "meaningless", "overflowed"),
+        (SINGULAR * 2.0**400, np.inf, "meaningless", "overflow"),
         (np.eye(2) * 1e-200, 0.0, "meaningless", "underflowed"),
         (np.zeros((0, 0)), 1.0, "accurate", "agrees"),
     ],

@@ -118,6 +118,9 @@ def _judged(subject: Subject, right: _Determinant, answer: Answer) -> Finding:
     if answer.not_finite is not None or answer.missing:
         if answer.not_finite is not None and size > float(limits.max):
             return Finding(MEANINGLESS, f"It overflowed. {beyond}", math.inf)
+        if answer.not_finite is not None and size + _allowed(subject, size) > float(limits.max):
+            reason = "Rounding alone can make it overflow here, and it is not a finite number."
+            return Finding(MEANINGLESS, zero + reason, math.inf)
         return Finding(WRONG, f"{zero}It is not a finite number.", math.inf)
     error = sizes.ratio(miss, size)
     own_miss = miss - (0 if answer.printing is None else float(answer.printing[0, 0]))

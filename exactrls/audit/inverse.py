@@ -94,6 +94,9 @@ class Inverse:
             left = sizes.norm(penrose.less_identity(X @ A))
             return sizes.ratio(left, subject.size * sizes.spectral(self.x))
 
+        def errors() -> tuple[Array, Array]:
+            return abs(sizes.unscaled(self._miss)), sizes.unscaled(subject.reference.scaled)
+
         return Audit(
             subject,
             finding,
@@ -104,6 +107,7 @@ class Inverse:
                 self.error, subject.precision.machine * subject.precise_condition
             ),
             residual_error=residual_error if is_finite else lambda: math.inf,
+            **({"errors": errors} if finding.reference is None else {}),
         )
 
     def judged(self) -> Finding:
