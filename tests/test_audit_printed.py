@@ -166,6 +166,21 @@ def test_na_in_an_inverse_is_a_verdict():
         assert audit(np.eye(2), [[1, None], [0, 1]]).verdict == "wrong"
 
 
+def test_the_command_tells_na_from_nan():
+    problem = "audit", "1 1 0; 1 1 1; 1 1 2", "--rhs", "1.5 3.5 5.5", "--solution"
+    assert run(*problem, "[1] 1.5  NA 2.0").exit_code == 0
+    assert run(*problem, "[1] 1.5 NaN 2.0").exit_code == 1
+    result = run("audit", "1\nNA", "--pinv", "1 0")
+    assert (result.exit_code, "line 2" in result.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("given", "ok"), [("ans = -2.0000", True), ("[1] -2", True), (None, False), ("NA", False)]
+)
+def test_a_printed_determinant(given, ok):
+    assert xr.audit_det([[1, 2], [3, 4]], given).ok == ok
+
+
 PROGRAMS = {
     "R": (["Rscript", "-e"], "A <- matrix(c({}), 4, byrow=TRUE); print(solve(A))"),
     "Octave": (["octave-cli", "-q", "--eval"], "X = inv(reshape([{}], 4, 4)')"),

@@ -96,7 +96,7 @@ class Answer:
 
     @classmethod
     def of(cls, cells: Cells, precision: Any, data: Cells | None = None) -> Answer:
-        """`data` is A. An answer too short to show its own type is taken to have had A's."""
+        """`data` is A. If its floats are narrow, an answer too short to tell counts as float32."""
         option = cells.float_type if precision is None else _named_type(precision)
         cells, not_finite, missing = _cleared(cells.computed())
         declared = option or own_type(cells)

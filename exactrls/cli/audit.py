@@ -80,7 +80,7 @@ def audit(
     flags = _given(rhs=rhs) | {kind: answer} | _given(weights=weights)
     sources = {"MATRIX": matrix} | {f"--{name}": text for name, text in flags.items()}
     # An answer may have NaN, and that makes it wrong. The audit itself refuses NaN in the problem.
-    given = matrices(sources, dialect, None, "nan")
+    given = matrices(sources, dialect, None, "NA")
     if weights is not None:
         settings["weights"] = given.pop()
     report = function(*given, **settings)
