@@ -112,7 +112,8 @@ class Answer:
             numerals = None if is_strict else Numerals.of_floats(parts)
             is_single = numerals is not None and numerals.is_single
         is_open = not (declared or is_single) and _could_be_single(parts, numerals)
-        declared = declared or (own_type(data) if is_open and data else None)
+        if is_open and data is not None and own_type(data) is not None:
+            declared = "float32"
         found = Precision(declared or "float64")
         if is_single and declared is None:
             found = Precision("float32", recognized=True)

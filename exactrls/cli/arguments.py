@@ -23,13 +23,17 @@ def is_file_name(text: str) -> bool:
 
 
 def matrices(
-    sources: dict[str, str], dialect: Dialect, field: str | None, missing: str | None = None
+    sources: dict[str, str], dialect: Dialect, field: str | None, with_gaps: str | None = None
 ) -> list[Cells]:
-    """The cells for each argument: a file, standard input or inline text. The keys label them."""
+    """The cells for each argument: a file, standard input or inline text. The keys label them.
+
+    The one labelled `with_gaps` may have NA and NaN.
+    """
     if list(sources.values()).count("-") > 1:
         raise InputError("only one argument can be standard input")
     return [
-        reading(text, label, dialect, field, missing).told(note) for label, text in sources.items()
+        reading(text, label, dialect, field, "NA" if label == with_gaps else None).told(note)
+        for label, text in sources.items()
     ]
 
 

@@ -79,8 +79,7 @@ def audit(
         raise InputError(f"--{unknown[0]} cannot go with --{'solve' if solve else kind}")
     flags = _given(rhs=rhs) | {kind: answer} | _given(weights=weights)
     sources = {"MATRIX": matrix} | {f"--{name}": text for name, text in flags.items()}
-    # An answer may have NaN, and that makes it wrong. The audit itself refuses NaN in the problem.
-    given = matrices(sources, dialect, None, "NA")
+    given = matrices(sources, dialect, None, with_gaps=f"--{kind}")
     if weights is not None:
         settings["weights"] = given.pop()
     report = function(*given, **settings)
