@@ -30,7 +30,7 @@ from exactrls.audit.unsolved import Unsolved, gather_square
 from exactrls.certificates.determinants import proved_determinant
 from exactrls.errors import InputError
 from exactrls.kernels import Block
-from exactrls.reading import Cells, gather_scalar, read
+from exactrls.reading import Cells, read
 from exactrls.reading.containers import is_row
 from exactrls.settings import default_floats
 
@@ -49,8 +49,8 @@ def audit_det(A: Any, d: Any, *, floats: str | None = None, precision: Any = Non
     'meaningless'
     """
     given = gather_square(A, "a determinant")
-    d = "NA" if d is None else d
-    offered = owned((with_gaps(d, "d") if is_row(d) else gather_scalar(d, "d")).computed())
+    d = d if isinstance(d, str | Cells) or is_row(d) else [d]
+    offered = owned(with_gaps(d, "d").computed())
     if offered.shape != (1, 1):
         raise InputError("d is {}×{}, but a determinant is one number".format(*offered.shape))
     answer = Answer.of(offered, precision, given)
