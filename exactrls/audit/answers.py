@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from exactrls.audit.printing import Numerals, are_single, were_single
+from exactrls.audit.printing import Numerals, are_single, fits, were_single
 from exactrls.audit.sizes import Array
 from exactrls.errors import InputError, ReadingNote, quoted, warn
 from exactrls.reading import Cells, gather
@@ -96,7 +96,7 @@ class Answer:
 
     @classmethod
     def of(cls, cells: Cells, precision: Any, data: Cells | None = None) -> Answer:
-        """`data` is A. If its floats are narrow, an answer too short to tell counts as float32."""
+        """`data` is A. If its floats are narrow, an answer too short to tell counts as narrow too."""
         option = cells.float_type if precision is None else _named_type(precision)
         cells, not_finite, missing = _cleared(cells.computed())
         declared = option or own_type(cells)
@@ -112,8 +112,9 @@ class Answer:
             numerals = None if is_strict else Numerals.of_floats(parts)
             is_single = numerals is not None and numerals.is_single
         is_open = not (declared or is_single) and _could_be_single(parts, numerals)
-        if is_open and data is not None and own_type(data) is not None:
-            declared = "float32"
+        if is_open and data is not None and (narrow := own_type(data)) is not None:
+            is_held = parts is not None and fits(parts, 1 - round(math.log2(_EPS[narrow]))).all()
+            declared = narrow if is_held else "float32"
         found = Precision(declared or "float64")
         if is_single and declared is None:
             found = Precision("float32", recognized=True)

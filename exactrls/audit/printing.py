@@ -43,7 +43,7 @@ class Numerals:
             return None
         # Arithmetic gives 0.125 and 6480.0 as readily as a person does.
         is_whole = parts == np.rint(parts)
-        is_simple = (is_whole | _fits(parts, 10)).all()
+        is_simple = (is_whole | fits(parts, 10)).all()
         if (is_simple and abs(parts).max() < 10_000) or (found := _short(parts, most)) is None:
             return None
         return None if is_simple and found.count[is_whole].max(initial=0) < 5 else found
@@ -118,10 +118,11 @@ def are_single(parts: Array) -> bool:
 
 def _fills_single(values: Array) -> Array:
     """Which use most of a float32's bits, and are not whole numbers that it counts exactly."""
-    return ~_fits(values, 15) & ((values != np.rint(values)) | (abs(values) > 2**24))
+    return ~fits(values, 15) & ((values != np.rint(values)) | (abs(values) > 2**24))
 
 
-def _fits(values: Array, bits: int) -> Array:
+def fits(values: Array, bits: int) -> Array:
+    """Which have no more significant bits than this."""
     scaled = np.frexp(values)[0] * 2.0**bits
     return np.asarray(scaled == np.rint(scaled))
 
