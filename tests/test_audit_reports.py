@@ -274,3 +274,7 @@ def test_the_flags(matrix, flags, right, wrong, exact):
 def test_flags_that_do_not_fit(flags, words):
     result = run("audit", "1", *flags)
     assert (result.exit_code, words in result.stderr) == (2, True)
+
+
+def test_latex_sets_every_sign_of_a_reason():
+    assert r"\ensuremath{\|}y" in xr.audit_solve("1 1; 2 2", "1 3", "1 1").to_latex()
