@@ -96,7 +96,7 @@ class Answer:
 
     @classmethod
     def of(cls, cells: Cells, precision: Any, data: Cells | None = None) -> Answer:
-        """`data` is A. If its floats are narrow, an answer too short to tell counts as narrow too."""
+        """`data` is A. If its type is narrow, so is that of an answer too short to tell."""
         option = cells.float_type if precision is None else _named_type(precision)
         cells, not_finite, missing = _cleared(cells.computed())
         declared = option or own_type(cells)
