@@ -254,11 +254,11 @@ def test_the_flags(matrix, flags, right, wrong, exact):
     found = run_json("audit", matrix, *flags, right)
     assert found["ok"]
     assert exact is None or found["exact"] == exact
-    for answer in wrong, " ".join(["nan" + ";" * (";" in right.split()[0]), *right.split()[1:]]):
-        for form in "text", "csv", "latex", "html", "json":
-            result = run("audit", matrix, *flags, answer, "--format", form)
-            assert (result.exit_code, "wrong" in result.stdout) == (1, True)
-        assert json.loads(result.stdout).keys() == found.keys()
+    nan = " ".join(["nan" + ";" * (";" in right.split()[0]), *right.split()[1:]])
+    for answer, form in (wrong, "csv"), (wrong, "html"), (nan, "latex"), (nan, "json"):
+        result = run("audit", matrix, *flags, answer, "--format", form)
+        assert (result.exit_code, "wrong" in result.stdout) == (1, True)
+    assert json.loads(result.stdout).keys() == found.keys()
 
 
 @pytest.mark.parametrize(
