@@ -12,11 +12,12 @@ _MOVED = {
     "greville.run": "greville.row_by_row",
     "greville.summary": "greville.normal_sums",
     "inputs.cells": "reading.cells",
+    "kernels.gaussian": "kernels.planes",
     "solvers.model": "streaming.model",
     "solvers.state": "streaming.estimate",
     "solvers.step": "streaming.step",
 }
-_RENAMED = {"Summary": "NormalSums", "State": "Estimate"}
+_RENAMED = {"Summary": "NormalSums", "State": "Estimate", "GaussianBlock": "PlanesBlock"}
 
 
 class _Moved(ModuleType):

@@ -19,8 +19,8 @@ from exactrls import checker
 from exactrls.certificates import echelon, orthogonality
 from exactrls.kernels import Block, Pivots, determinants, rational
 from exactrls.kernels.dense import DenseBlock
-from exactrls.kernels.gaussian import GaussianBlock
 from exactrls.kernels.modular import ModularBlock
+from exactrls.kernels.planes import PlanesBlock
 from exactrls.kernels.polynomial import PolynomialBlock
 from exactrls.kernels.rank import primes
 from exactrls.kernels.rational import RationalBlock
@@ -403,7 +403,7 @@ def test_a_right_inverse_is_no_inverse(tmp_path):
 
 BLOCKS = [
     (RationalBlock, "3", None),
-    (GaussianBlock, "I", None),
+    (PlanesBlock, "I", None),
     (ModularBlock, "3", "GF(101)"),
     (DenseBlock, "a", "GF(121)"),
     (PolynomialBlock, "t", "symbolic"),

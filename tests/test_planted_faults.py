@@ -16,8 +16,8 @@ from exactrls.certificates.problem import Normal
 from exactrls.greville.normal_sums import NormalSums
 from exactrls.kernels import Block, Pivots, blas, digits, gram, lifting, rank, rational, residues
 from exactrls.kernels.dense import DenseBlock
-from exactrls.kernels.gaussian import GaussianBlock
 from exactrls.kernels.modular import ModularBlock
+from exactrls.kernels.planes import PlanesBlock
 from exactrls.kernels.polynomial import PolynomialBlock
 from exactrls.kernels.rational import RationalBlock
 from exactrls.solvers import constrained, distributed, methods, tall
@@ -161,7 +161,7 @@ BLOCKS = {
     RationalBlock: lambda: None,
     ModularBlock: lambda: "GF(101)",
     DenseBlock: lambda: "GF(101^2)",
-    GaussianBlock: lambda: field_of(1j),
+    PlanesBlock: lambda: field_of(1j),
     PolynomialBlock: lambda: field_of("t"),
 }
 

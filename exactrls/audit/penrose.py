@@ -8,14 +8,14 @@ import numpy as np
 
 from exactrls.audit import sizes
 from exactrls.kernels import Block, digits
-from exactrls.kernels.gaussian import GaussianBlock
+from exactrls.kernels.planes import PlanesBlock
 from exactrls.kernels.rational import RationalBlock
 
 
 def minus(a: Any, b: Any) -> Block:
     """a − b. A block in digits stays in them."""
-    if isinstance(a, GaussianBlock):
-        return GaussianBlock(a.field, minus(a.real, b.real), minus(a.imag, b.imag))
+    if isinstance(a, PlanesBlock):
+        return PlanesBlock(a.field, minus(a.real, b.real), minus(a.imag, b.imag))
     if not (a.in_digits and b.in_digits):
         difference: Block = a - b
         return difference
@@ -50,8 +50,8 @@ def relative_residuals(A: Block, X: Block) -> tuple[float, ...]:
 
 def less_identity(a: Any) -> Block:
     """a − I, likewise."""
-    if isinstance(a, GaussianBlock):
-        return GaussianBlock(a.field, less_identity(a.real), a.imag)
+    if isinstance(a, PlanesBlock):
+        return PlanesBlock(a.field, less_identity(a.real), a.imag)
     n = a.shape[0]
     one = RationalBlock.from_array(a.field, np.eye(n, dtype=int)) if a.in_digits else a.identity(n)
     return minus(a, one)

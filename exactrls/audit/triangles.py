@@ -11,7 +11,7 @@ import numpy as np
 from exactrls.audit import sizes
 from exactrls.audit.sizes import Array
 from exactrls.kernels import Block
-from exactrls.kernels.gaussian import GaussianBlock
+from exactrls.kernels.planes import PlanesBlock
 from exactrls.kernels.rational import RationalBlock
 
 RADIUS = 2.0**-64
@@ -62,9 +62,9 @@ def enclosed_determinant(A: Block) -> Any | None:
 
 
 def _block(array: Array, like: Any) -> Block:
-    if isinstance(like, GaussianBlock):
+    if isinstance(like, PlanesBlock):
         parts = _block(array.real, like.real), _block(array.imag, like.real)
-        return GaussianBlock(like.field, *parts)
+        return PlanesBlock(like.field, *parts)
     return RationalBlock.from_array(like.field, np.ascontiguousarray(array))
 
 

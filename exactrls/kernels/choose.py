@@ -28,9 +28,9 @@ def fast_block(field: Field, shape: Shape, entries: Sequence[Element]) -> Block:
 
         return PolynomialBlock.build(field, shape, entries)
     if field.kind == "gaussian":
-        from exactrls.kernels.gaussian import GaussianBlock
+        from exactrls.kernels.planes import PlanesBlock
 
-        return GaussianBlock.build(field, shape, entries)
+        return PlanesBlock.build(field, shape, entries)
     return DenseBlock(field, shape, entries)
 
 

@@ -12,7 +12,7 @@ from exactrls.kernels.block import Block, Indices, Pivots, Shape, hstack, vstack
 from exactrls.kernels.rational import RationalBlock
 
 
-class GaussianBlock(Block):
+class PlanesBlock(Block):
     """real + i·imag. Elimination runs on the real matrix that has [[a, b], [−b, a]] for a + bi."""
 
     def __init__(self, field: Field, real: Block, imag: Block) -> None:
@@ -24,7 +24,7 @@ class GaussianBlock(Block):
         return cls(field, real, RationalBlock.build(FMPQ, shape, [a.y for a in entries]))
 
     def _with(self, real: Block, imag: Block) -> Block:
-        return GaussianBlock(self.field, real, imag)
+        return PlanesBlock(self.field, real, imag)
 
     def _both(self, change: Callable[[Block], Block]) -> Block:
         return self._with(change(self.real), change(self.imag))
@@ -41,7 +41,7 @@ class GaussianBlock(Block):
     def take(self, rows: Indices | None = None, columns: Indices | None = None) -> Block:
         return self._both(lambda part: part.take(rows, columns))
 
-    def stacked(self, others: Sequence[GaussianBlock]) -> Block:
+    def stacked(self, others: Sequence[PlanesBlock]) -> Block:
         real = self.real.stacked([other.real for other in others])
         return self._with(real, self.imag.stacked([other.imag for other in others]))
 
@@ -55,11 +55,11 @@ class GaussianBlock(Block):
     def reduced(self) -> Block:
         return self._both(lambda part: part.reduced())
 
-    def __matmul__(self, other: GaussianBlock) -> Block:
+    def __matmul__(self, other: PlanesBlock) -> Block:
         a, b, c, d = self.real, self.imag, other.real, other.imag
         return self._with(a @ c - b @ d, a @ d + b @ c)
 
-    def __add__(self, other: GaussianBlock) -> Block:
+    def __add__(self, other: PlanesBlock) -> Block:
         return self._with(self.real + other.real, self.imag + other.imag)
 
     def __mul__(self, scalar: Element) -> Block:
@@ -69,7 +69,7 @@ class GaussianBlock(Block):
     def is_zero(self) -> bool:
         return self.real.is_zero() and self.imag.is_zero()
 
-    def equals(self, other: GaussianBlock) -> bool:
+    def equals(self, other: PlanesBlock) -> bool:
         return self.real == other.real and self.imag == other.imag
 
     def _embedded(self) -> Block:
@@ -93,7 +93,7 @@ class GaussianBlock(Block):
         paired = 2 * len(rows) == 2 * len(columns) == len(found.rows)
         return Pivots(rows, columns) if paired else super().find_pivots()
 
-    def solve(self, rhs: GaussianBlock) -> Block:
+    def solve(self, rhs: PlanesBlock) -> Block:
         a, b, n = self.real, self.imag, self.shape[0]
         both = vstack(hstack(a, -b), hstack(b, a)).solve(vstack(rhs.real, rhs.imag))
         return self._with(both.take(range(n)), both.take(range(n, 2 * n)))
