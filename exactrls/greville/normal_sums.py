@@ -94,6 +94,14 @@ class NormalSums:
         weighted, squares = left.weighted(weights).H, rhs.weighted(weights).H @ rhs
         return cls(space, weighted @ left, weighted @ rhs, squares, matrix.shape[0])
 
+    @classmethod
+    def of_normal(cls, matrix: Block, rhs: Block, squares: Block, n_rows: int) -> NormalSums:
+        """The summary from A*WA, A*Wy and y*Wy. In a definite field A*WA has A's row space."""
+        (_, columns), reduced = matrix.pivoted_echelon()
+        reduced = reduced.reduced()
+        space = RowSpace(reduced, columns, reduced)
+        return cls(space, matrix.take(columns, columns), rhs.take(columns), squares, n_rows)
+
     @property
     def rank(self) -> int:
         return len(self.space.columns)

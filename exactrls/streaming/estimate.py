@@ -5,52 +5,23 @@ So a refused step leaves nothing half done, and a Step can work out its gain lon
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain
-from typing import NamedTuple
+from itertools import chain, islice
 
 from exactrls.certificates.problem import Rows
 from exactrls.errors import InputError
-from exactrls.fields import Element, Field
 from exactrls.greville.normal_sums import NormalSums
 from exactrls.greville.original import next_pinv
 from exactrls.greville.recursion import Recursion, Update, dot
 from exactrls.greville.row_by_row import resume
 from exactrls.greville.updates import next_covariance
-from exactrls.kernels import Block, as_dense, as_fast, hstack, moved, vstack
+from exactrls.kernels import Block, as_dense, as_fast, hstack, vstack
 from exactrls.limits import check_shape
 from exactrls.solvers import methods
-
-
-class Observation(NamedTuple):
-    """A row Γ* (1×m) with its target (1×1) and its weight. The cheapest to compare comes first."""
-
-    target: Block
-    weight: Element
-    row: Block
-
-    def over(self, field: Field) -> Observation:
-        weight = moved(self.row.scalar(self.weight), field)[0, 0]
-        return Observation(moved(self.target, field), weight, moved(self.row, field))
-
-
-def observations(rows: Rows) -> list[Observation]:
-    n, one = rows.matrix.shape[0], rows.matrix.field.one
-    weights = [one] * n if rows.weights is None else rows.weights.entries()
-    return [Observation(rows.rhs.take([i]), weights[i], rows.matrix.take([i])) for i in range(n)]
-
-
-def stacked(kept: Sequence[Observation], prior: Block) -> Rows:
-    """The observations as one problem. Its weights are None if they are all 1."""
-    weights = [observation.weight for observation in kept]
-    return Rows(
-        vstack(prior.zeros(0, prior.shape[0]), *(observation.row for observation in kept)),
-        vstack(prior.zeros(0, 1), *(observation.target for observation in kept)),
-        prior.like((len(kept), 1), weights) if any(w != prior.field.one for w in weights) else None,
-    )
+from exactrls.streaming.kept import Kept, Observation, observations, stacked
 
 
 @dataclass(frozen=True)
@@ -94,7 +65,7 @@ class Estimate:
         if method == "greville" and kept is not None:
             kept = list(kept)
             weights = prior.like((len(kept), 1), [observation.weight for observation in kept])
-            rows = stacked(kept, prior).matrix, weights
+            rows = stacked([old.as_rows() for old in kept], prior).matrix, weights
         recursion = resume(methods.start(method, prior), whole, prior, rows)
         return cls(method, prior, summary, recursion, ridge=ridge)
 
@@ -188,7 +159,7 @@ class Estimate:
                 covariance = next_covariance(self.covariance, row, gain, variance).reduced()
         return replace(after, pinv=pinv, covariance=covariance)
 
-    def removed(self, old: Observation, left: Sequence[Observation] | None) -> Estimate:
+    def removed(self, old: Observation, left: Kept | None) -> Estimate:
         """The state without one row. `left` is the other rows, if the model keeps them."""
         if left is None:
             _require_removable(self.summary, old)
@@ -202,12 +173,19 @@ class Estimate:
                     f"over {old.row.field.name}, the rank after this removal cannot be told "
                     "without the rows, and this model has keep_rows=False"
                 )
-            rows = stacked(left or [], self.prior)
-            summary = NormalSums.of(rows.matrix, rows.rhs, rows.weights)
+            if left is None or not _spans(left, summary.rank):
+                rows = (left or Kept.of([])).rows(self.prior)
+                summary = NormalSums.of(rows.matrix, rows.rhs, rows.weights)
         # Taking a dependent row away is adding it with the opposite weight.
         dependent = summary.rank == self.summary.rank and self.method != "greville"
         after = self._updated(old._replace(weight=-old.weight), summary) if dependent else None
         return after or Estimate.of(self.method, self.prior, summary, left, self.ridge)
+
+
+def _spans(kept: Kept, rank: int) -> bool:
+    """Whether the first few rows reach this rank. Rows in general position nearly always do."""
+    rows = [old.row for old in islice(kept, 2 * rank + 16)]
+    return bool(rows) and vstack(*rows).rank == rank
 
 
 def _require_removable(summary: NormalSums, old: Observation) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -13,8 +13,10 @@ from exactrls.display import preview_number, validity
 from exactrls.errors import InputError, NoPseudoinverseError
 from exactrls.fields import Field
 from exactrls.fields.lookup import allows_symbols
+from exactrls.fields.rational import Rationals
 from exactrls.files import FilePath
-from exactrls.kernels import Block
+from exactrls.greville.normal_sums import NormalSums
+from exactrls.kernels import Block, moved
 from exactrls.limits import check_shape
 from exactrls.matrix import Matrix, Vector, wrap
 from exactrls.pickling import Reduced, kind_of, maker_of, pickled
@@ -22,6 +24,7 @@ from exactrls.reading import Cells, gather, gather_matrix, gather_scalar, read
 from exactrls.reading.cells import count_option, counted
 from exactrls.reading.floats import FloatReader
 from exactrls.reading.weights import check_covariance, check_weights, checked_ridge
+from exactrls.solvers import tall
 from exactrls.solvers.inverses import Pseudoinverse, pinv_of, proved_pinv
 from exactrls.solvers.solution import (
     Solution,
@@ -30,7 +33,8 @@ from exactrls.solvers.solution import (
     proved_solution,
 )
 from exactrls.streaming import columns, storage
-from exactrls.streaming.estimate import Estimate, Observation, never_added, observations, stacked
+from exactrls.streaming.estimate import Estimate, never_added
+from exactrls.streaming.kept import Observation, observations, rows_over
 from exactrls.streaming.snapshot import Options, Snapshot
 from exactrls.streaming.step import Step, Steps
 from exactrls.streaming.turns import Shared, in_turn
@@ -121,10 +125,35 @@ class RecursiveLeastSquares(Shared):
             )
         if n == 0:
             return []
+        if (steps := self._extend_tall(given)) is not None:
+            return steps
         now, blocks = self._read(given)
         data = Rows(*blocks)
         self._now = now.extended(data.counted)
-        return Steps(n, partial(_replayed, now.state, data))
+        return Steps(n, partial(_replayed, now.state, lambda: data))
+
+    def _extend_tall(self, given: list[Cells]) -> Steps | None:
+        """Take in tall arrays by their sums, and leave the rows unread. None for other input."""
+        now, arrays = self._now, dict(zip(("A", "y", "weights"), given, strict=False))
+        named = now.field if now.is_named else None
+        if not (now.takes_sums and now.field.definite and tall.suits(arrays, named)):
+            return None
+        if now.kept is not None:  # The caller may go on to fill the same arrays with other rows.
+            arrays = {name: replace(a, values=a.values.copy()) for name, a in arrays.items()}
+        normal, reread, *_ = tall.reduce(arrays, named, self._reader)
+        sums = [normal.matrix, normal.rhs, normal.squares]
+        if not isinstance(normal.matrix.field, Rationals):
+            now = now.over(self._blocks([wrap(b)._cells("rows") for b in sums])[0].field)
+        self._reader.warn_if_typed()
+        field = now.field
+
+        def rows() -> Rows:
+            return rows_over(reread(), field)
+
+        matrix, rhs, squares = (moved(block, field) for block in sums)
+        summary = NormalSums.of_normal(matrix, rhs, squares, normal.n_rows)
+        self._now = now.summed(summary, lambda: rows().counted)
+        return Steps(given[0].shape[0], partial(_replayed, now.state, rows))
 
     @in_turn
     def remove(self, row: Any, y: Any, weight: Any = 1) -> None:
@@ -137,8 +166,8 @@ class RecursiveLeastSquares(Shared):
             return
         if now.kept is None:
             self._now = replace(now, state=now.state.removed(old, None))
-        elif old in (kept := list(now.kept)):
-            self._now = now.without(kept.index(old))
+        elif (place := now.kept.find(old)) is not None:
+            self._now = now.without(place)
         else:
             raise never_added()
 
@@ -149,7 +178,7 @@ class RecursiveLeastSquares(Shared):
             raise needs_rows("removing the oldest row")
         if self.n_rows == 0:
             raise InputError("the model has no rows to remove")
-        self._now = self._now.without(0)
+        self._now = self._now.without(self._now.kept.start)
 
     @in_turn
     def add_columns(self, count: int, *, prior: Any = None, prior_variance: Any = None) -> None:
@@ -288,7 +317,7 @@ class RecursiveLeastSquares(Shared):
     def _rows(self, wanted: str) -> Rows:
         if self._now.kept is None:
             raise needs_rows(wanted)
-        return stacked(list(self._now.kept), self._now.state.prior)
+        return self._now.kept.rows(self._now.state.prior)
 
     @property
     @in_turn
@@ -370,7 +399,7 @@ def _solution(now: Snapshot) -> Solution:
     if now.kept is None:
         data = Normal(*summary.normal_equations(), summary.squares, summary.n_rows)
     else:
-        data = stacked(list(now.kept), state.prior)
+        data = now.kept.rows(state.prior)
     problem = Problem(data, None if state.prior.is_zero() else state.prior, ridge=state.ridge)
     details: Any = {"method": state.method, "prior_covariance": now.prior_covariance}
     return proved_solution(problem, state.x, summary.rank, **details)
@@ -380,10 +409,10 @@ def _unpickle(kind: object, document: Any, field: Field) -> Any:
     return maker_of(kind)._holding(storage.contents(document, field))
 
 
-def _replayed(state: Estimate, data: Rows) -> list[Step]:
+def _replayed(state: Estimate, rows: Callable[[], Rows]) -> list[Step]:
     """Every method gives the same steps, so the summary alone can replay them."""
     state, steps = Estimate("auto", state.prior, state.summary, ridge=state.ridge), []
-    for new in observations(data):
+    for new in observations(rows()):
         before = state
         if new.weight != state.prior.field.zero:
             state = state.added(new, None)

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from itertools import islice
-from threading import Lock
+from functools import partial
 
 from exactrls.certificates.problem import Rows
 from exactrls.errors import InputError
@@ -21,7 +20,8 @@ from exactrls.reading.cells import counted
 from exactrls.reading.floats import FloatReader
 from exactrls.reading.weights import checked_ridge
 from exactrls.solvers import methods
-from exactrls.streaming.estimate import Estimate, Observation, observations
+from exactrls.streaming.estimate import Estimate
+from exactrls.streaming.kept import Kept, Observation, Run, observations, rows_over
 
 
 @dataclass(frozen=True)
@@ -43,25 +43,6 @@ class Options:
             raise InputError(f"{needy} needs the rows, so it cannot go with keep_rows=False")
 
 
-class Kept:
-    """The rows so far. It never changes, yet adding one is O(1): its successor shares its list."""
-
-    _appending = Lock()  # Copies of a model share the list too, and only one may lengthen it.
-
-    def __init__(self, items: list[Observation]) -> None:
-        self._items, self._count = items, len(items)
-
-    def __iter__(self) -> Iterator[Observation]:
-        return islice(self._items, self._count)
-
-    def plus(self, more: Iterable[Observation]) -> Kept:
-        new = list(more)
-        with self._appending:
-            items = self._items if len(self._items) == self._count else list(self)
-            items.extend(new)
-            return Kept(items)
-
-
 @dataclass(frozen=True)
 class Snapshot:
     """It never changes, so a model takes a step by one assignment, which Ctrl-C cannot split."""
@@ -81,7 +62,7 @@ class Snapshot:
             pinv=prior.zeros(m, 0) if options.track_pinv else None,
             covariance=_unseen(prior, m, ridge) if options.track_covariance else None,
         )
-        return cls(options, state, Kept([]) if options.keep_rows else None, prior_covariance)
+        return cls(options, state, Kept.of([]) if options.keep_rows else None, prior_covariance)
 
     @property
     def is_named(self) -> bool:
@@ -108,27 +89,39 @@ class Snapshot:
         start = Snapshot.empty(self.options, prior, spread, ridge and moved(ridge, field))
         if self.state.summary.n_rows == 0:
             return start
-        kept = self.kept and Kept([old.over(field) for old in self.kept])
+        kept = self.kept and self.kept.changed(partial(rows_over, field=field))
         return start.restarted(prior, self.state.summary.over(field), kept)
 
+    @property
+    def takes_sums(self) -> bool:
+        """Whether many rows can come in as their sums, since nothing follows each row."""
+        state = self.state
+        return state.method == "auto" and state.pinv is None and state.covariance is None
+
     def added(self, new: Observation) -> Snapshot:
-        state, kept = self.state.added(new, self.kept), self.kept and self.kept.plus([new])
+        state = self.state.added(new, self.kept)
+        kept = self.kept and self.kept.plus([Run(1, new.as_rows())])
         return Snapshot(self.options, state, kept, self.prior_covariance)
 
     def extended(self, rows: Rows) -> Snapshot:
-        state, now = self.state, self
-        if state.method == "auto" and state.pinv is None and state.covariance is None:
-            summary = state.summary.merged(NormalSums.of(rows.matrix, rows.rhs, rows.weights))
-            kept = self.kept and self.kept.plus(observations(rows))
-            return self.restarted(state.prior, summary, kept)
+        if self.takes_sums:
+            return self.summed(NormalSums.of(rows.matrix, rows.rhs, rows.weights), rows)
+        now = self
         for new in track(observations(rows), "Adding rows", rows.n_rows):
             now = now.added(new)
         return now
 
-    def without(self, index: int) -> Snapshot:
-        left = list(self.kept or [])
-        old = left.pop(index)
-        return replace(self, state=self.state.removed(old, left), kept=Kept(left))
+    def summed(self, sums: NormalSums, rows: Rows | Callable[[], Rows]) -> Snapshot:
+        """The contents with more rows, which have these sums."""
+        summary = self.state.summary.merged(sums)
+        kept = self.kept and self.kept.plus([Run(sums.n_rows, rows)])
+        return self.restarted(self.state.prior, summary, kept)
+
+    def without(self, place: int) -> Snapshot:
+        """The contents without the kept row at this place."""
+        assert self.kept is not None
+        old, left = self.kept.log[place], self.kept.minus(place)
+        return replace(self, state=self.state.removed(old, left), kept=left)
 
     def widened(self, more: Block, variance: Block | None) -> Snapshot:
         """The contents with new columns, whose prior is `more` and has this covariance."""
@@ -143,7 +136,7 @@ class Snapshot:
         prior, spread = vstack(self.state.prior, more), self.prior_covariance
         if spread is not None or variance is not None:
             spread = diagonal(spread or more.zeros(m, m), variance or more.zeros(count, count))
-        kept = self.kept and Kept([old._replace(row=padded(old.row)) for old in self.kept])
+        kept = self.kept and self.kept.changed(lambda old: replace(old, matrix=padded(old.matrix)))
         after = self.restarted(prior, self.state.summary.widened(count), kept)
         pinv, covariance = self.state.pinv, self.state.covariance
         state = replace(
@@ -165,7 +158,7 @@ class Snapshot:
         priors = (None if g.is_zero() else g for g in (a.state.prior, b.state.prior))
         prior = _agreed("priors", *priors) or a.state.prior
         spread = _agreed("prior covariances", a.prior_covariance, b.prior_covariance)
-        kept = a.kept and a.kept.plus(b.kept or [])
+        kept = a.kept and b.kept and a.kept.plus(b.kept.runs)
         ridge = _agreed("ridges", a.state.ridge, b.state.ridge)
         summary = a.state.summary.merged(b.state.summary)
         state = Estimate.of(a.options.method, prior, summary, kept, ridge)

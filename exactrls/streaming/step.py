@@ -11,7 +11,8 @@ from exactrls.errors import NoPseudoinverseError
 from exactrls.kernels import Block
 from exactrls.matrix import Vector, wrap
 from exactrls.pickling import Reduced, pickled
-from exactrls.streaming.estimate import Estimate, Observation
+from exactrls.streaming.estimate import Estimate
+from exactrls.streaming.kept import Observation
 
 
 class Step:

@@ -17,8 +17,8 @@ from exactrls.greville.normal_sums import NormalSums, RowSpace
 from exactrls.kernels import Block
 from exactrls.reading import Cells, read
 from exactrls.reading.weights import check_weights, checked_ridge
-from exactrls.streaming.estimate import observations, stacked
-from exactrls.streaming.snapshot import Kept, Options, Snapshot
+from exactrls.streaming.kept import Kept, Run
+from exactrls.streaming.snapshot import Options, Snapshot
 
 FORMAT, VERSION = "exactrls-model", 2
 """Version 2 is for a model with a ridge, which a reader of version 1 would silently drop."""
@@ -53,7 +53,7 @@ def document(model: Snapshot) -> dict[str, Any]:
         "rank": summary.rank,
     }
     if model.kept is not None:
-        rows = stacked(list(model.kept), prior)
+        rows = model.kept.rows(prior)
         blocks |= {"rows": rows.matrix, "targets": rows.rhs.T}
         blocks["weights"] = rows.weights and rows.weights.T
     else:
@@ -119,7 +119,7 @@ def _rows(body: dict[str, Any], n: int, m: int, field: Field) -> tuple[NormalSum
     if weights is not None:
         check_weights(Cells('"weights"', weights.shape, weights, "vector"), weights)
         _require(rows.n_rows == n, "a weight is zero")
-    return NormalSums.of(rows.matrix, rows.rhs, rows.weights), Kept(observations(rows))
+    return NormalSums.of(rows.matrix, rows.rhs, rows.weights), Kept.of([Run(n, rows)])
 
 
 def _summary(body: dict[str, Any], n: int, m: int, r: int, field: Field) -> NormalSums:
