@@ -9,7 +9,7 @@ from typing import Any
 
 from exactrls.certificates.minors import EXPANDED, expanded
 from exactrls.certificates.products import has_residues, is_product
-from exactrls.certificates.ranks import require
+from exactrls.certificates.ranks import proved_rank, require
 from exactrls.fields import Element
 from exactrls.kernels import Block, determinants
 from exactrls.kernels.dense import DenseBlock
@@ -30,6 +30,8 @@ def proved_determinant(A: Block) -> Element:
             return trial.times(A.scalar(d), [1]) == [_by_characteristic(trial.image(A))]
 
         passed = all(tried(passes) for _ in range(_PRIMES))
+    elif A.staircases():
+        return _by_staircases(A)
     elif field.kind == "prime":
         d = determinants.modular(A)
         passed = int(d) == _by_characteristic(determinants.residues(A))
@@ -55,3 +57,18 @@ def _by_factors(A: Block, factors: determinants.Triangular) -> Element:
     require(sorted(order) == list(range(n)) and is_product(L, U, A.take(order)), "PA = LU")
     sign = -field.one if sum(starmap(gt, combinations(order, 2))) % 2 else field.one
     return math.prod((lower[i][i] * upper[i][i] for i in range(n)), start=sign)
+
+
+def _by_staircases(A: Any) -> Element:
+    """The proof of the rank shows that A = LU, where both are triangular but for their order."""
+    from exactrls.certificates.finite import starts
+
+    if proved_rank(A) < A.shape[0]:
+        return A.field.zero
+    L, U = A.staircases()
+    steps = list(enumerate(zip(starts(L.T), starts(U), strict=True)))
+    order, sign = [j for _, j in sorted(place for _, place in steps)], A.field.one
+    for i in range(len(order)):
+        while (j := order[i]) != i:
+            order[i], order[j], sign = order[j], j, -sign
+    return math.prod((L[i, t] * U[t, j] for t, (i, j) in steps), start=sign)

@@ -9,13 +9,13 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import reduce
 from operator import add
-from random import SystemRandom
 from typing import Any
 
 from exactrls.fields.rational import Rationals
 from exactrls.kernels import Block
 from exactrls.kernels.dense import DenseBlock
-from exactrls.kernels.trial import PROBE_BITS, Trial, probe, require_passed, tried
+from exactrls.kernels.extension import on_arrays
+from exactrls.kernels.trial import Trial, probe, require_passed, tried
 
 
 def product(A: Block, B: Block) -> Block:
@@ -68,10 +68,14 @@ def require_product(A: Block, B: Block, C: Block) -> None:
     elif has_residues(A):
         v = probe(B.shape[1])
         passed = tried(lambda trial: trial.times(A, trial.times(B, v)) == trial.times(C, v))
+    elif (A.field.kind == "prime" and not isinstance(A, DenseBlock)) or on_arrays(A, B, C):
+        from exactrls.certificates import finite
+
+        passed = finite.is_likely_product(A, B, C)
     elif isinstance(A, DenseBlock):
         passed = _on_elements(A, B, C)
     else:
-        passed = _on_residues(A, B, C) if A.field.kind == "prime" else _on_polynomials(A, B, C)
+        passed = _on_polynomials(A, B, C)
     require_passed(passed, "a matrix product")
 
 
@@ -97,25 +101,3 @@ def _on_polynomials(A: Any, B: Any, C: Any) -> bool:
     up, down = C.denominator / shared, below / shared
     pairs = zip(_times(A.numerators, _times(B.numerators, v)), _times(C.numerators, v), strict=True)
     return all(not normal(normal(left) * up - normal(right) * down) for left, right in pairs)
-
-
-def _on_residues(A: Any, B: Any, C: Any) -> bool:
-    """Over GF(p), with so many vectors that all of them miss a fault at most once in 2²⁸."""
-    import numpy as np
-
-    p, m, random = A.field.p, B.shape[1], SystemRandom()
-    count = -(-PROBE_BITS // (p.bit_length() - 1))
-
-    def times(matrix: Any, vectors: Any) -> Any:
-        if matrix.dtype == object or len(vectors) * p * p < 2**63:
-            return matrix @ vectors % p  # NumPy's own loops: BLAS has no integers.
-        total = 0
-        for j in range(0, len(vectors), 2**15):  # Terms below 2³¹·2¹⁶, so sums below 2⁶².
-            part, (high, low) = matrix[:, j : j + 2**15], divmod(vectors[j : j + 2**15], 2**16)
-            total = (total + part @ high % p * 2**16 + part @ low) % p
-        return total
-
-    if m <= count:
-        return np.array_equal(times(A.array, B.array), C.array)
-    V = np.array([random.randrange(p) for _ in range(m * count)], B.array.dtype).reshape(m, count)
-    return np.array_equal(times(A.array, times(B.array, V)), times(C.array, V))

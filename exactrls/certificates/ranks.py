@@ -36,6 +36,15 @@ def rank_is_tested(A: Block) -> bool:
 def prove_rank(A: Block, pivots: Pivots, *, exactly: bool = True) -> None:
     """Raise unless the pivots meet in an invertible submatrix, and their columns span A's."""
     (n, m), (rows, columns) = A.shape, pivots
+    if factors := A.staircases():
+        from exactrls.certificates.finite import starts
+
+        # The minor is L[rows]·U[:, columns], and both are triangular but for their order.
+        (L, U), r = factors, len(rows)
+        require(len(columns) == len(set(rows)) == len(set(columns)) == r, f"rank ≥ {r}")
+        is_minor = (sorted(starts(L.T)), sorted(starts(U))) == (sorted(rows), sorted(columns))
+        require(is_minor and is_product(L, U, A), f"rank = {r}")
+        return
     minor = prove_independent(A, pivots)
     if len(rows) == min(n, m):
         return
@@ -61,8 +70,10 @@ def _is_invertible(minor: Any) -> bool:
     field, r = minor.field, minor.shape[0]
     if has_residues(minor):  # A determinant that is not zero modulo a prime is not zero.
         return any(tried(lambda trial: trial.image(minor).rank() == r) for _ in range(_PRIMES))
+    if minor.staircases():
+        return proved_rank(minor) == r
     if field.kind == "prime":
-        entries = list(map(int, minor.entries()))
+        entries = minor.numbers()
         if field.p < 2**32:
             return nmod_mat(r, r, entries, field.p).rank() == r
         return fmpz_mod_mat(r, r, entries, fmpz_mod_ctx(field.p)).det() != 0

@@ -179,6 +179,13 @@ class Block(ABC):
             return Pivots(list(range(len(columns))), columns)
         return Pivots(self.take(None, columns).T.echelon()[0], columns)
 
+    def staircases(self) -> tuple[Block, Block] | None:
+        """L and U with A = LU, from a block whose elimination leaves them at no extra cost.
+
+        Each column of L starts in a pivot row of its own, and each row of U in a pivot column.
+        """
+        return None
+
     def pivoted_echelon(self) -> tuple[Pivots, Block]:
         """`echelon`, with independent rows beside its columns. Only those rows are reduced."""
         rows, m = self.pivots.rows, self.shape[1]

@@ -12,6 +12,7 @@ from exactrls.fields.rational import Rationals
 from exactrls.kernels import rational
 from exactrls.kernels.block import Block, Shape
 from exactrls.kernels.dense import DenseBlock
+from exactrls.kernels.extension import ExtensionBlock
 from exactrls.kernels.rational import RationalBlock
 
 
@@ -23,6 +24,8 @@ def fast_block(field: Field, shape: Shape, entries: Sequence[Element]) -> Block:
         from exactrls.kernels.modular import ModularBlock
 
         return ModularBlock.build(field, shape, entries)
+    if isinstance(field, FiniteField):
+        return ExtensionBlock(field, shape, entries)
     if field.kind == "functions":
         from exactrls.kernels.polynomial import PolynomialBlock
 
@@ -68,11 +71,9 @@ def array_block(field: Field, array: Any) -> Block | None:
 
 def galois_block(field: Field, array: Any) -> Block:
     """A NumPy matrix of the integers that galois numbers a finite field's elements by."""
-    numbers = array.ravel().tolist()
-    if not isinstance(field, FiniteField):
-        return integer_block(field, array.shape, numbers)
-    elements = {number: field.from_number(number) for number in set(numbers)}
-    return fast_block(field, array.shape, [elements[number] for number in numbers])
+    if isinstance(field, FiniteField):
+        return ExtensionBlock.from_numbers(field, array)
+    return array_block(field, array) or integer_block(field, array.shape, array.ravel().tolist())
 
 
 def as_dense(block: Block) -> Block:
@@ -82,7 +83,7 @@ def as_dense(block: Block) -> Block:
 
 def as_fast(block: Block) -> Block:
     """The block in its field's fastest storage."""
-    if isinstance(block, DenseBlock):
+    if type(block) is DenseBlock:
         return fast_block(block.field, block.shape, block.entries())
     return block
 

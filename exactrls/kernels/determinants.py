@@ -39,7 +39,7 @@ def gaussian(A: Any) -> Element:
 
 def residues(A: Any) -> Any:
     """A square block over GF(p) as FLINT's matrix."""
-    n, p, entries = A.shape[0], A.field.p, list(map(int, A.entries()))
+    n, p, entries = A.shape[0], A.field.p, A.numbers()
     return nmod_mat(n, n, entries, p) if p < 2**32 else fmpz_mod_mat(n, n, entries, fmpz_mod_ctx(p))
 
 

@@ -1,15 +1,17 @@
-"""The fast block for GF(p): an array of residues."""
+"""The fast blocks for GF(p): an array of residues, which for GF(2) are single bytes."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from exactrls.fields import Element
 from exactrls.fields.finite.prime import PrimeField
-from exactrls.kernels import residues
+from exactrls.kernels import bits, residues
+from exactrls.kernels.arithmetics import taken
 from exactrls.kernels.block import Block, Indices, Pivots, Shape
 from exactrls.limits import check_shape
 
@@ -31,16 +33,35 @@ class ModularBlock(Block):
         """The block for a list or an array of integers of any size."""
         dtype = residues.dtype_for(field.p)
         if isinstance(values, np.ndarray):
+            if field.p == 2 and values.dtype.kind in "biu":  # A cast keeps the lowest bit.
+                low = values.astype(np.uint8).reshape(shape)
+                return BinaryBlock(field, np.bitwise_and(low, 1, out=low))
             fits = np.can_cast(values.dtype, np.int64)
             values = values.astype(np.int64) if fits else values.tolist()
         try:
             array = np.array(values, dtype) % field.p
         except OverflowError:
             array = (np.array(values, object) % field.p).astype(dtype)
+        if field.p == 2:
+            return BinaryBlock(field, array.astype(np.uint8).reshape(shape))
         return cls(field, array.reshape(shape))
 
+    def _with(self, array: residues.Residues) -> Block:
+        return type(self)(self.field, array)
+
+    def zeros(self, n: int, m: int) -> Block:
+        check_shape(n, m, "the result")
+        return self._with(np.zeros((n, m), self.array.dtype))
+
+    def identity(self, n: int) -> Block:
+        check_shape(n, n, "the result")
+        return self._with(np.eye(n, dtype=self.array.dtype))
+
+    def numbers(self) -> list[Any]:
+        return self.array.ravel().tolist()
+
     def _reduce(self, values: residues.Residues) -> Block:
-        return ModularBlock(self.field, residues.mod(values, self.field.p))
+        return self._with(residues.mod(values, self.field.p))
 
     def entries(self) -> list[Element]:
         return list(map(self.field.residue, self.array.ravel().tolist()))
@@ -49,19 +70,18 @@ class ModularBlock(Block):
         return self.field.residue(int(self.array[index]))
 
     def take(self, rows: Indices | None = None, columns: Indices | None = None) -> Block:
-        array = self.array if rows is None else self.array[list(rows)]
-        return ModularBlock(self.field, array if columns is None else array[:, list(columns)])
+        return self._with(taken(self.array, rows, columns))
 
     def stacked(self, others: Sequence[ModularBlock]) -> Block:
-        return ModularBlock(self.field, np.concatenate([b.array for b in (self, *others)]))
+        return self._with(np.concatenate([b.array for b in (self, *others)]))
 
     @property
     def T(self) -> Block:
-        return ModularBlock(self.field, self.array.T)
+        return self._with(self.array.T)
 
     def __matmul__(self, other: ModularBlock) -> Block:
         check_shape(self.shape[0], other.shape[1], "the product")
-        return ModularBlock(self.field, residues.product(self.array, other.array, self.field.p))
+        return self._with(residues.product(self.array, other.array, self.field.p))
 
     def __add__(self, other: ModularBlock) -> Block:
         return self._reduce(self.array + other.array)
@@ -78,8 +98,36 @@ class ModularBlock(Block):
     def echelon(self) -> tuple[list[int], Block]:
         _, columns, reduced = residues.eliminate(self.array, self.field.p)
         order = sorted(range(len(columns)), key=columns.__getitem__)
-        return sorted(columns), ModularBlock(self.field, reduced[order])
+        return sorted(columns), self._with(reduced[order])
 
     def find_pivots(self) -> Pivots:
         rows, columns, _ = residues.eliminate(self.array, self.field.p)
         return Pivots(rows, sorted(columns))
+
+
+class BinaryBlock(ModularBlock):
+    """A matrix over GF(2). It beats the residues at every size: see tests/benchmarks/finite.py."""
+
+    def __matmul__(self, other: ModularBlock) -> Block:
+        check_shape(self.shape[0], other.shape[1], "the product")
+        return self._with(bits.product(self.array, other.array))
+
+    def __add__(self, other: ModularBlock) -> Block:
+        return self._with(self.array ^ other.array)
+
+    def __mul__(self, scalar: Element) -> Block:
+        return self if int(scalar) else self.zeros(*self.shape)
+
+    def echelon(self) -> tuple[list[int], Block]:
+        found = bits.eliminate(self.array, True)
+        return sorted(found.columns), self._with(found.upper[np.argsort(found.columns)])
+
+    @cached_property
+    def _elimination(self) -> bits.Elimination:
+        return bits.eliminate(self.array, False)
+
+    def find_pivots(self) -> Pivots:
+        return Pivots(sorted(self._elimination.rows), sorted(self._elimination.columns))
+
+    def staircases(self) -> tuple[Block, Block]:
+        return self._with(self._elimination.lower), self._with(self._elimination.upper)
