@@ -1,7 +1,7 @@
 """Testing the normal equations of many rows against the rows themselves, modulo a random prime.
 
 With a random v and a = Av, the rows give aᵀWa, and aᵀWy and yᵀWy for each column y. These few
-residues add up over runs of rows, and the finished normal equations must give the same ones.
+residues and the count of rows add up over runs, and the finished normal equations must agree.
 """
 
 from __future__ import annotations
@@ -33,27 +33,39 @@ class SumsTest:
     trial: Trial
     v: Vector
 
-    def of_arrays(self, A: Any, y: Any) -> Vector:
-        """The residues of NumPy rows with no weights, read from their bits."""
-        from exactrls.kernels.trial_arrays import array_times, dot
+    def of_arrays(self, A: list[Any], y: list[Any], weights: list[Any]) -> Vector:
+        """The residues of rows in NumPy arrays or `Decimals`, which stand side by side."""
+        from exactrls.kernels.trial_arrays import dot
 
-        p, k, height = self.trial.p, y.shape[1], 1 << 15
-        total = [0] * (1 + 2 * k)
-        for start in range(0, len(A), height):
-            run = slice(start, start + height)
-            a = array_times(A[run], self.v, p)
-            total[0] += dot(a, a, p)
-            for j in range(k):
-                column = array_times(y[run, j : j + 1], [1], p)
-                total[1 + j] += dot(a, column, p)
-                total[1 + k + j] += dot(column, column, p)
-        return total
+        p, start = self.trial.p, 0
+        a: Any = 0
+        for part in A:
+            a = (a + self._times(part, self.v[start : start + part.shape[1]])) % p
+            start += part.shape[1]
+        ys = [self._times(part[:, j : j + 1], [1]) for part in y for j in range(part.shape[1])]
+        wa, wys, count = a, ys, len(A[0])
+        for part in weights:
+            w = self._times(part, [1])
+            wa, wys = w * a % p, [w * column % p for column in ys]
+            count = int((getattr(part, "digits", part) != 0).sum())
+        moments = [dot(a, wy, p) for wy in wys]
+        squares = [dot(column, wy, p) for column, wy in zip(ys, wys, strict=True)]
+        return [dot(wa, a, p), *moments, *squares, count]
+
+    def _times(self, part: Any, v: Vector) -> Any:
+        from exactrls.kernels.decimals import Decimals
+        from exactrls.kernels.trial_arrays import array_times, decimals_times
+
+        if isinstance(part, Decimals):
+            return decimals_times(part.digits, part.places, v, self.trial.p)
+        return array_times(part, v, self.trial.p)
 
     def of_normal(self, normal: Normal) -> Vector:
         """The same residues, from the normal equations."""
         trial, v = self.trial, self.v
         form = sum(map(mul, v, trial.times(normal.matrix, v)))
-        return [form, *trial.times(normal.rhs.T, v), *trial.times(normal.squares.T, [1])]
+        moments, squares = trial.times(normal.rhs.T, v), trial.times(normal.squares.T, [1])
+        return [form, *moments, *squares, normal.n_rows]
 
     def passed(self, tally: Tally, n_rows: int | None) -> Normal:
         """The normal equations, or CertificateError. `n_rows` is their count, if it is known."""

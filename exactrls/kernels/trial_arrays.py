@@ -41,6 +41,18 @@ def array_times(array: NDArray[Any], probe: Sequence[int], p: int) -> Integers:
     return _reduce(total, p)
 
 
+def decimals_times(digits: Integers, places: Integers, probe: Sequence[int], p: int) -> Integers:
+    """The same for the matrix digits·10^−places."""
+    least, height = int(places.min()), max(1, _TILE // digits.shape[1])
+    powers = np.array([pow(10, -s, p) for s in range(least, int(places.max()) + 1)], np.int64)
+    residues = np.array(digits, order="C")
+    for i in range(0, len(digits), height):
+        tile = _reduce(residues[i : i + height], p)
+        tile *= powers.take(places[i : i + height] - least)
+        _reduce(tile, p)
+    return array_times(residues, probe, p)
+
+
 def dot(u: Integers, v: Integers, p: int) -> int:
     """Σ u·v for fewer than 2³³ residues."""
     return int(_reduce(u * v, p).sum()) % p
@@ -63,7 +75,7 @@ def _from_bits(bits: NDArray[np.uint64], p: int) -> Integers:
     mantissa |= 2**52
     np.minimum(mantissa, size, out=mantissa)  # Zeros and subnormals have no leading 1.
     _reduce(mantissa, p)
-    mantissa *= _powers(p)[(bits >> np.uint64(52)).view(np.int64)]
+    mantissa *= _powers(p).take((bits >> np.uint64(52)).view(np.int64), mode="wrap")
     return _reduce(mantissa, p)
 
 

@@ -18,6 +18,7 @@ from exactrls.reading.float_types import NarrowFloat
 from exactrls.reading.floats import FloatReader, is_float
 from exactrls.reading.inference import RATIONAL_TYPES, infer
 from exactrls.reading.sizes import check_growth, check_integers, check_rationals
+from exactrls.reading.wide_arrays import scalars
 
 _INTEGERS = frozenset([int])
 
@@ -57,6 +58,8 @@ def _exact_values(cells: Cells, reader: FloatReader) -> Any:
     values = cells.computed().values
     if isinstance(values, Block):
         return values
+    if not isinstance(values, list) and values.dtype.kind in "cV":
+        values = scalars(values)
     if not isinstance(values, list):
         has_floats = values.dtype.kind == "f"
         if is_large(values.size) and (reader.is_binary or not has_floats):

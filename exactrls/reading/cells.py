@@ -22,6 +22,7 @@ class Cells:
     column of them may serve as a vector. `field` is what the container itself declares.
     `locate` names the place of the entry (i, j), both from 0, where the default would not do.
     `float_type` names the floats' own type, such as "bfloat16", if it is one that NumPy lacks.
+    Only `wide_arrays.py` makes cells with other arrays, and `read` takes those too.
     """
 
     label: str
@@ -112,6 +113,10 @@ def _place_below(whole: Cells, start: int, i: int, j: int) -> str:
 
 def _place_along(whole: Cells, i: int, _: int) -> str:
     return whole.place(i)
+
+
+def named_place(label: str, names: list[Any], i: int, j: int) -> str:
+    return f"{label}, row {i + 1}, column {quoted(names[j])}"
 
 
 def counted(count: int, one: str, many: str | None = None) -> str:

@@ -19,7 +19,7 @@ from exactrls.fields.rational import FMPQ, SYMPY
 from exactrls.limits import check_shape
 from exactrls.notation.numbers import is_numpy, library_of
 from exactrls.reading.arrays import array_cells, dask_cells, unwrapped
-from exactrls.reading.cells import Cells, from_rows
+from exactrls.reading.cells import Cells, from_rows, named_place
 from exactrls.reading.frame_columns import (
     collected,
     column_entries,
@@ -179,7 +179,7 @@ def _row_entries(row: Any, label: str) -> tuple[list[Any], Field | None]:
 def _from_columns(pairs: list[tuple[Any, Any]], height: int, label: str) -> Cells:
     """Each column keeps its own type: one float column must not round the integers beside it."""
     columns = [column_values(column) for _, column in pairs]
-    locate = partial(_named_place, label, [name for name, _ in pairs])
+    locate = partial(named_place, label, [name for name, _ in pairs])
     types = {str(getattr(column, "dtype", "list")) for column in columns}
     if len(types) == 1 and types != {"list"}:
         import numpy
@@ -187,7 +187,3 @@ def _from_columns(pairs: list[tuple[Any, Any]], height: int, label: str) -> Cell
         return replace(array_cells(numpy.column_stack(columns), label), locate=locate)
     values = [value for row in zip(*columns, strict=True) for value in row]
     return unwrapped(Cells(label, (height, len(columns)), values, locate=locate))
-
-
-def _named_place(label: str, names: list[Any], i: int, j: int) -> str:
-    return f"{label}, row {i + 1}, column {quoted(names[j])}"

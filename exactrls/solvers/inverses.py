@@ -16,8 +16,10 @@ from exactrls.matrix import Matrix, wrap
 from exactrls.pickling import Later
 from exactrls.reading import Cells, gather_matrix, read
 from exactrls.reading.containers import field_beside
+from exactrls.reading.wide_arrays import kept_whole
 from exactrls.solvers import methods
 from exactrls.solvers.advice import suggest_rounding
+from exactrls.solvers.tall import same_rank
 
 
 class Certified(Matrix):
@@ -128,7 +130,7 @@ def rank(A: MatrixLike, *, field: FieldLike = None, floats: FloatRule = None) ->
     >>> rank("0.1 0.2 0.3; 0.4 0.5 0.6; 0.7 0.8 0.9")
     2
     """
-    return proved_rank(read([gather_matrix(A, "A", field)], field, floats)[0])
+    return proved_rank(same_rank(gather_matrix(kept_whole(A, "A"), "A", field), field, floats))
 
 
 def rank_factorization(

@@ -22,6 +22,7 @@ from exactrls.reading.cells import counted
 from exactrls.reading.containers import field_beside
 from exactrls.reading.floats import FloatReader
 from exactrls.reading.weights import check_weights, checked_ridge
+from exactrls.reading.wide_arrays import kept_whole
 from exactrls.solvers import methods, tall
 from exactrls.solvers.advice import suggest_rounding
 from exactrls.solvers.consistency import require_consistent
@@ -56,6 +57,7 @@ def lstsq(
     [40/49, 45/98, 45/98]
     """
     method, reader = methods.checked_method(method), FloatReader(floats)
+    A, y, weights = kept_whole(A, "A"), kept_whole(y, "y"), kept_whole(weights, "weights")
     given = _gather(A, y, weights, prior, constraints, field)
     if ridge is not None:
         given["ridge"] = gather_scalar(ridge, "ridge")
