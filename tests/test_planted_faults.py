@@ -14,7 +14,18 @@ import pytest
 import exactrls as xr
 from exactrls.certificates.problem import Normal
 from exactrls.greville.normal_sums import NormalSums
-from exactrls.kernels import Block, Pivots, blas, digits, gram, lifting, rank, rational, residues
+from exactrls.kernels import (
+    Block,
+    Pivots,
+    blas,
+    decimals,
+    digits,
+    gram,
+    lifting,
+    rank,
+    rational,
+    residues,
+)
 from exactrls.kernels.dense import DenseBlock
 from exactrls.kernels.modular import ModularBlock
 from exactrls.kernels.planes import PlanesBlock
@@ -85,7 +96,19 @@ def lists():
 
 
 def weighted():
-    return xr.lstsq(TALL, TARGET, weights=np.arange(40))
+    return xr.lstsq(TALL, TARGET, weights=np.arange(1, 41))
+
+
+def weighted_lists():
+    return xr.lstsq(TALL.tolist(), TARGET.tolist(), weights=list(range(40)))
+
+
+def decimal():
+    return xr.lstsq(np.maximum(TALL, -0.5), TARGET, floats="decimal")
+
+
+def complexes():
+    return xr.lstsq(TALL + 1j * TALL[::-1], TARGET)
 
 
 def fitted():
@@ -108,7 +131,7 @@ def test_a_row_lost_in_the_sums(large, monkeypatch):
         return real(self, [part[1:] for part in parts])
 
     monkeypatch.setattr(gram.Gram, "add", faulty)
-    for answer in floats, lazy:
+    for answer in floats, lazy, weighted, decimal, complexes:
         reached.clear()
         with pytest.raises(xr.CertificateError):
             answer()
@@ -120,17 +143,20 @@ def doubled(tally):
 
 
 LARGE_FAULTS = [
-    (gram.Gram, "total", off, floats, lazy),
-    (blas, "product", flipped, floats, lazy, lists, low_pinv),
-    (digits, "product", flipped, lists, weighted, fitted, low_pinv, low_lstsq),
-    (digits, "from_array", first(flipped), weighted, fitted, low_pinv, lambda: xr.rank(LOW)),
+    (gram.Gram, "total", off, floats, lazy, decimal, complexes),
+    (gram.Gram, "_times_weights", lambda limbs: limbs + 1, weighted),
+    (decimals, "_shortest", first(flipped), decimal),
+    (decimals, "_digits_and_places", lambda pair: (pair[0] + 1, pair[1]), decimal),
+    (blas, "product", flipped, floats, lazy, weighted, decimal, complexes, lists, low_pinv),
+    (digits, "product", flipped, lists, weighted_lists, fitted, low_pinv, low_lstsq),
+    (digits, "from_array", first(flipped), fitted, low_pinv, lambda: xr.rank(LOW)),
     (digits, "to_integers", lambda values: [a + 1 for a in values], lists, low_lstsq),
     (digits, "combine", flipped, fitted, low_pinv, lambda: xr.ginv(LOW)),
     (digits, "sum_of_squares", lambda _: 1, lambda: xr.rank(UNLUCKY)),
     (rank, "_spans", lambda _: True, lambda: xr.rank(UNLUCKY), lambda: xr.pinv(UNLUCKY)),
     (rank, "_spans", lambda _: True, lambda: xr.lstsq(UNLUCKY, [0] * 20)),
     (lifting, "solve", first(flipped), low_pinv, lambda: xr.ginv(LOW)),
-    (RationalBlock, "weighted", off, weighted),
+    (RationalBlock, "weighted", off, weighted_lists),
     (distributed, "_merge", first(doubled), lazy),
     (Normal, "__add__", lambda normal: replace(normal, squares=off(normal.squares)), lazy),
 ]

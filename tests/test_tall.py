@@ -15,7 +15,10 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 import exactrls as xr
-from exactrls.kernels import gram
+from exactrls.certificates.decimals import require_shortest
+from exactrls.fields.rational import FRACTION
+from exactrls.kernels import decimals, gram
+from exactrls.reading.float_types import shortest_text
 from exactrls.solvers import tall
 
 generator = np.random.default_rng(0)
@@ -65,6 +68,105 @@ def test_hard_arrays_give_the_exact_answer(name):
     A, y = HARD[name](generator.standard_normal((n, 3))), generator.standard_normal(n)
     with patch.object(tall, "SMALLEST", 0):
         assert xr.lstsq(A, y, floats="binary").x == by_normal_equations(A, y)
+
+
+def by_entries(A, y, **options):
+    """The answer when each entry is read on its own, and no tall path is taken."""
+    lists = {name: list(a) if name == "weights" else a for name, a in options.items()}
+    with patch.object(tall, "SMALLEST", 10**9):
+        return xr.lstsq([list(row) for row in A], list(y), **lists)
+
+
+@pytest.mark.parametrize("floats", ["binary", "decimal"])
+@pytest.mark.parametrize("name", HARD)
+def test_hard_arrays_with_weights(name, floats):
+    A, y = HARD[name](generator.standard_normal((40, 3))), generator.standard_normal(40)
+    weights = np.abs(A[::-1, 0] // 2 if A.dtype.kind == "i" else A[::-1, 0])
+    weights[::7] = 0
+    expected = by_entries(A, y, weights=weights, floats=floats)
+    with patch.object(tall, "SMALLEST", 0), patch.object(gram, "ROWS", 16):
+        s = xr.lstsq(A, y, weights=weights, floats=floats)
+    assert (s.x, s.rss, s.covariance) == (expected.x, expected.rss, expected.covariance)
+
+
+def test_limbs_at_their_bound():
+    """Full runs, in which the limbs, and those of the weighted rows, are as large as can be."""
+    ties = [0.5 + 2.0**-21 + 2.0**-22, 0.5 + 2.0**-43 + 2.0**-44, 1 - 2.0**-53]
+    for weighted in False, True:
+        total, rows = gram.Gram(FRACTION, 4, weighted), 0
+        for row in [0.25] * 4, *([*ties, w] for w in ties):
+            total.add([np.tile(row, (gram.ROWS, 1))])
+            a = exact(np.array([row]))
+            rows += gram.ROWS * (a[0, -1] if weighted else 1) * a.T @ a
+        assert total.total().entries() == rows.ravel().tolist()
+
+
+@pytest.mark.parametrize("count", [1500, pytest.param(150_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("dtype", ["f8", "f4", "f2"])
+def test_decimals_are_those_of_repr(dtype, count):
+    bits = np.frombuffer(generator.bytes(8 * count), dtype)[:count]
+    typed = generator.integers(-999, 1000, count) / 10.0 ** generator.integers(-4, 5, count)
+    dyadic = generator.integers(1, 2**53, count // 4) / 2.0 ** generator.integers(0, 9, count // 4)
+    edges = [0.0, -0.0, 5e-324, 1e23, 9e15, 0.3, 2.0**-14, 2.0**-44, np.finfo(dtype).max]
+    with np.errstate(over="ignore"):
+        values = np.concatenate([bits, np.concatenate([typed, dyadic, edges]).astype(dtype)])
+    values = values[np.isfinite(values)]
+    found = decimals.shortest(values[:, None], shortest_text)
+    assert found.fractions() == [Fraction(str(value)) for value in values]
+    require_shortest(found, shortest_text)
+
+
+@pytest.mark.parametrize(
+    ("value", "digits", "places"),
+    [
+        (0.1, 10000000000000001, 17),  # It rounds to the float, but is not the shortest.
+        (0.1 + 0.2, 30000000000000005, 17),  # It is as short, but not the nearest.
+        (0.1 + 0.2, 30000000000000000, 17),
+        (0.3, 3, 2),
+        (0.3, 0, 0),
+        (0.0, 1, 400),
+    ],
+)
+def test_a_wrong_decimal_is_caught(value, digits, places):
+    wrong = decimals.Decimals(*(np.array([[a]]) for a in (value, digits, places)))
+    with pytest.raises(xr.CertificateError):
+        require_shortest(wrong, shortest_text)
+
+
+@pytest.mark.parametrize("floats", ["binary", "decimal", "fraction"])
+@pytest.mark.parametrize("units", [(1j, 1j), (1j, 0), (0, 1j)])
+def test_complex_arrays(units, floats):
+    A, y = generator.integers(-99, 99, (2, 16, 3)) / 10, generator.integers(-99, 99, (2, 16)) / 10
+    A, y = A[0] + units[0] * A[1], y[0] + units[1] * y[1]
+    A[:, 2] = A[:, 0] * (units[0] or 1)
+    options = {"weights": np.arange(16) % 3, "floats": floats}
+    expected = by_entries(A, y, **options)
+    with patch.object(tall, "SMALLEST", 0), patch.object(tall, "_RUN", 7):
+        s = pickle.loads(pickle.dumps(xr.lstsq(A, y, **options)))
+        assert (s.x, s.rss, s.rank, s.residual) == (expected.x, expected.rss, 2, expected.residual)
+
+
+def test_a_frame_keeps_the_type_of_each_column():
+    frame = pandas.DataFrame({"k": 2**60 + np.arange(20), "a": np.arange(20, dtype="f4") ** 2 / 10})
+    rows = [[2**60 + k, Fraction(k * k, 10)] for k in range(20)]
+    expected = xr.lstsq(rows, np.arange(20) % 3)
+    for smallest in 0, 10**9:
+        with patch.object(tall, "SMALLEST", smallest):
+            s = pickle.loads(pickle.dumps(xr.lstsq(frame, np.arange(20) % 3, floats="decimal")))
+            assert (s.x, s.residual) == (expected.x, expected.residual)
+
+
+def test_bad_entries_are_refused_by_place():
+    A, y, last = np.ones((20_000, 2)), np.ones(20_000), np.arange(20_000) == 19_999
+    frame = pandas.DataFrame({"k": last, "a": np.where(last, np.nan, 1)})
+    for matrix, weights, message in [
+        (A, 1 - 2 * last, "weights, entry 20000: a weight cannot be negative"),
+        (A, np.where(last, np.inf, 1), "weights, entry 20000: .* finite"),
+        (np.where(last[:, None], complex(1, np.nan), A), None, "A, row 20000, column 1: .* finite"),
+        (frame, None, "A, row 20000, column .a.: .* finite"),
+    ]:
+        with pytest.raises(xr.InputError, match=message):
+            xr.lstsq(matrix, y, weights=weights)
 
 
 def test_the_int64_sums_are_flushed_in_time():

@@ -9,13 +9,13 @@ from functools import partial
 from typing import Any
 
 from exactrls.errors import InputError, quoted
-from exactrls.notation.numbers import library_of
+from exactrls.notation.numbers import is_numpy, library_of
 from exactrls.reading.cells import Cells, Form, named_place
 
 
 def kept_whole(data: Any, label: str) -> Any:
     """Cells that hold such an array, or a Dask frame or series, as it is. Otherwise the data."""
-    library, kind = library_of(data), type(data)
+    library, kind = "numpy" if is_numpy(data, "ndarray") else library_of(data), type(data)
     if library not in ("numpy", "dask", "pandas") or getattr(data, "ndim", 0) not in (1, 2):
         return data
     is_frame = data.ndim == 2 and hasattr(kind, "iloc")
@@ -23,7 +23,10 @@ def kept_whole(data: Any, label: str) -> Any:
     if not types or not all(map(_is_machine_number, types)):
         return data
     if is_frame:
-        return _frame_cells(data, label) if library == "dask" or len(set(types)) > 1 else data
+        if library == "pandas" and len(set(types)) == 1 and types[0].kind != "c":
+            return data
+        cells = _frame_cells(data, label)
+        return cells if cells.shape[0] > 1 else data  # One row may be meant as a vector.
     if library == "dask" and hasattr(kind, "iloc"):
         data = data.to_dask_array(lengths=True)
     elif types[0].kind != "c":
@@ -39,7 +42,7 @@ def kept_whole(data: Any, label: str) -> Any:
 
 
 def _is_machine_number(dtype: Any) -> bool:
-    if library_of(dtype) != "numpy":
+    if not is_numpy(dtype, "dtype"):
         return False
     return dtype.kind in "biufc" and dtype.itemsize <= (16 if dtype.kind == "c" else 8)
 

@@ -59,6 +59,8 @@ def has_long_decimals(A: Cells) -> bool:
 def _sample(A: Cells) -> list[object]:
     if isinstance(A.values, Block) or A.is_lazy:
         return []
+    if A.is_array and A.values.dtype.names:  # A frame's rows, as records.
+        return [a for row in A.values[:: len(A.values) // 8 | 1, 0].tolist() for a in row]
     count = A.shape[0] * A.shape[1]
     places = range(0, count, count // _SAMPLES | 1)
     return [A.values.flat[i].item() if A.is_array else A.values[i] for i in places]
