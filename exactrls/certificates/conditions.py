@@ -9,11 +9,13 @@ from exactrls.certificates.products import is_product, product
 from exactrls.certificates.ranks import (
     prove_independent,
     prove_rank,
+    proved_null_vectors,
     proved_nullspace,
     proved_rank,
 )
 from exactrls.certificates.ranks import require as require
 from exactrls.kernels import Block
+from exactrls.kernels.rational import is_nearly_full
 from exactrls.pickling import ByFields
 
 EQUATIONS = ("AXA = A", "XAX = X", "(AX)* = AX", "(XA)* = XA")
@@ -99,10 +101,15 @@ def prove_solution(problem: Problem, x: Block, multipliers: Block | None, rank: 
 def prove_least_norm(problem: Problem, x: Block) -> None:
     """Raise unless x − prior is a combination of the rows of S."""
     S = problem.span
-    if proved_rank(S) < S.shape[1]:  # Otherwise the row space is everything.
+    if proved_rank(S) == S.shape[1]:  # The row space is everything.
+        return
+    if is_nearly_full(S, S.rank):  # It is all that is orthogonal to the null space.
+        shift = x if problem.prior is None else x - problem.prior
+        holds = product(proved_null_vectors(S).H, shift).is_zero()
+    else:
         shift, weights = shift_and_combination(problem, x)
         holds = is_product(S.take(S.pivots.rows).H, weights, shift)
-        require(holds, "the least norm, x − prior = A*w,")
+    require(holds, "the least norm, x − prior = A*w,")
 
 
 def prove_covariance(problem: Problem, V: Block) -> None:

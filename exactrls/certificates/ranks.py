@@ -6,7 +6,7 @@ from typing import Any
 
 from flint import fmpq_mat, fmpz_mod_ctx, fmpz_mod_mat, nmod_mat
 
-from exactrls.certificates.products import has_residues, is_product
+from exactrls.certificates.products import has_residues, is_product, product
 from exactrls.errors import CertificateError
 from exactrls.kernels import Block, Pivots, complement, rational
 from exactrls.kernels.dense import DenseBlock
@@ -30,7 +30,8 @@ def proved_rank(A: Block) -> int:
 def rank_is_tested(A: Block) -> bool:
     """Whether `proved_rank` only tests the upper bound, whose kernel took long to prove it."""
     n, m = A.shape
-    return has_residues(A) and n * m >= rational.LARGE and A.rank < min(n, m)
+    is_large = has_residues(A) and n * m >= rational.LARGE
+    return is_large and A.rank < min(n, m) and not rational.is_nearly_full(A, A.rank)
 
 
 def prove_rank(A: Block, pivots: Pivots, *, exactly: bool = True) -> None:
@@ -50,6 +51,8 @@ def prove_rank(A: Block, pivots: Pivots, *, exactly: bool = True) -> None:
         return
     if not exactly:
         spans = tried(lambda trial: _spans_modulo(trial, A, pivots, minor))
+    elif rational.is_nearly_full(A, len(rows)):
+        spans = _is_null_basis(A, A.null_vectors, columns)
     elif n < m:  # There are fewer other rows than other columns to account for.
         others = complement(rows, n)
         spans = is_product(minor.T.solve(A.take(others, columns).T).T, A.take(rows), A.take(others))
@@ -57,6 +60,22 @@ def prove_rank(A: Block, pivots: Pivots, *, exactly: bool = True) -> None:
         rest = A.take(None, complement(columns, m))
         spans = is_product(A.take(None, columns), minor.solve(rest.take(rows)), rest)
     require(spans, f"rank ≤ {len(rows)}")
+
+
+def _is_null_basis(A: Block, N: Block, columns: list[int]) -> bool:
+    """Whether AN = 0, and N is the identity on the rows that are not among these columns of A."""
+    n, m = A.shape
+    free = complement(columns, m)
+    if N.shape != (m, len(free)) or N.take(free) != A.identity(len(free)):
+        return False
+    return is_product(A, N, A.zeros(n, len(free)))
+
+
+def proved_null_vectors(A: Block) -> Block:
+    """A's `null_vectors`, once they are shown to be a basis of its null space."""
+    proved_rank(A)
+    require(_is_null_basis(A, A.null_vectors, A.pivots.columns), "AN = 0")
+    return A.null_vectors
 
 
 def prove_independent(A: Block, pivots: Pivots) -> Block:
@@ -68,6 +87,8 @@ def prove_independent(A: Block, pivots: Pivots) -> Block:
 
 def _is_invertible(minor: Any) -> bool:
     field, r = minor.field, minor.shape[0]
+    if rational.is_nearly_square(minor) and _has_inverse_modulo(minor):
+        return True
     if has_residues(minor):  # A determinant that is not zero modulo a prime is not zero.
         return any(tried(lambda trial: trial.image(minor).rank() == r) for _ in range(_PRIMES))
     if minor.staircases():
@@ -85,6 +106,18 @@ def _is_invertible(minor: Any) -> bool:
         return is_product(minor, minor.solve(rhs), rhs)
     except ZeroDivisionError:
         return False
+
+
+def _has_inverse_modulo(minor: Any) -> bool:
+    """Whether the numerators M and the kernel's inverse X have MX ≡ I, so that det M ≠ 0."""
+    from exactrls.kernels import digits, sweep, trial_arrays
+
+    r = minor.shape[0]
+    if r > sweep.LARGEST or len(minor.swept.inverse) < r:
+        return False
+    X = rational.RationalBlock(minor.field, digits.from_array(minor.swept.inverse.astype("i8"))[0])
+    MX: Any = product(rational.RationalBlock(minor.field, minor.digits), X)
+    return trial_arrays.is_identity_modulo(MX, sweep.PRIME)
 
 
 def _is_invertible_at_a_point(minor: Any) -> bool:

@@ -13,6 +13,14 @@ def product(a: Whole, b: Whole) -> NDArray[np.int64]:
     return _on_blas(a, b) if is_exact() else a.astype(np.int64) @ b.astype(np.int64)
 
 
+def float_product(a: Whole, b: Whole) -> Whole:
+    """`product`, left in floats."""
+    if not is_exact():
+        return product(a, b).astype(np.float64)
+    with np.errstate(all="ignore"):
+        return np.matmul(a, b)
+
+
 def _on_blas(a: Whole, b: Whole) -> NDArray[np.int64]:
     with np.errstate(all="ignore"):  # Apple's Accelerate raises flags on harmless input.
         return np.matmul(a, b).astype(np.int64)

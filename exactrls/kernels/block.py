@@ -218,6 +218,18 @@ class Block(ABC):
         basis = vstack(-reduced.take(None, free), self.identity(len(free)))
         return basis.spread(columns + free, m)
 
+    @cached_property
+    def null_vectors(self) -> Block:
+        """A basis of the null space that is kept: `null_on` the pivots."""
+        return self.null_on(self.pivots)
+
+    def null_on(self, pivots: Pivots) -> Block:
+        """For each free column, the null vector of the pivot rows that uses no other free one."""
+        (rows, columns), m = pivots, self.shape[1]
+        free = complement(columns, m)
+        coordinates = self.take(rows, columns).solve(self.take(rows, free))
+        return vstack(-coordinates, self.identity(len(free))).spread(columns + free, m)
+
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         return self
 

@@ -12,7 +12,7 @@ from typing import Any
 from flint import fmpz
 
 from exactrls.errors import CertificateError
-from exactrls.kernels import digits, residues
+from exactrls.kernels import digits, rational, residues, sweep
 from exactrls.kernels.block import Block, Pivots, complement
 
 _SAMPLE = 256  # Rows for a first, cheap guess at a low rank.
@@ -25,20 +25,23 @@ def primes() -> Iterator[int]:
 
 
 def proved_pivots(A: Any) -> Pivots:
-    """A largest invertible submatrix of an integer RationalBlock."""
+    """A largest invertible submatrix of a RationalBlock."""
     with suppress(ZeroDivisionError):  # Only a faulty guess has a singular minor.
-        for guess in _guesses(A.digits):
+        for guess in _guesses(A):
             if _spans(A, guess):
                 return guess
     raise CertificateError("no rank could be proved, so the arithmetic is faulty")
 
 
-def _guesses(planes: digits.Digits) -> Iterator[Pivots]:
+def _guesses(A: Any) -> Iterator[Pivots]:
+    planes = A.digits
     count, n, m = planes.shape
-    if n > 2 * _SAMPLE:
+    if n > 2 * _SAMPLE and "swept" not in vars(A):
         guess = _pivots_modulo(planes[:, :_SAMPLE], next(primes()))
         if len(guess.rows) < _SAMPLE - 16 or len(guess.rows) == m:
             yield guess
+    if rational.is_nearly_square(A) and max(n, m) <= sweep.LARGEST:
+        yield A.swept.pivots  # The inverse that comes with it serves each later solve.
     # If the best guess so far is too low, every prime so far divides some nonzero minor that is one
     # larger. Hadamard's inequality bounds that minor, and so the product of those primes.
     best, unlucky = 0, 1
@@ -60,6 +63,11 @@ def _spans(A: Any, guess: Pivots) -> bool:
     rank = len(rows)
     if rank == min(n, m):
         return True
+    if rational.is_nearly_full(A, rank):
+        N = A.null_on(guess)
+        if spans := (A @ N).is_zero():
+            A.null_vectors = N
+        return spans
     if min(n, m) > 8 * rank:
         return _holds_all_energy(A, A.take(None, columns))
     if n < m:
@@ -78,4 +86,4 @@ def _holds_all_energy(A: Any, B: Block) -> bool:
     """
     inner = B.T @ A
     held = (B.T @ B).solve(inner @ inner.T).trace()
-    return held == A.field(digits.sum_of_squares(A.digits))
+    return held * A.field(int(A.denominator) ** 2) == A.field(digits.sum_of_squares(A.digits))

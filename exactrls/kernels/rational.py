@@ -24,11 +24,14 @@ from exactrls.pickling import Reduced, pickled
 
 if TYPE_CHECKING:
     from exactrls.kernels.digits import Digits
+    from exactrls.kernels.sweep import Swept
 
 # Where BLAS overtakes FLINT, conversions included. Tests set these to 0 to force the BLAS paths.
 LARGE = 3000  # Entries: comparing, eliminating, and reading an array.
 LARGE_PRODUCT = 100_000  # Multiplications in a product.
 LARGE_SOLVE = 24  # Rows and right-hand sides of a system.
+LARGE_SYSTEM = 100  # Rows of a system with fewer right-hand sides.
+SMALL_NULLITY = 8
 _ECHELON_TIMES = 10  # Below this many times LARGE, one rref by FLINT beats finding the rank first.
 _FEW_PLANES = 16  # With more digits than this in both factors, FLINT's own product wins.
 
@@ -63,6 +66,13 @@ class RationalBlock(Block):
         from exactrls.kernels import digits
 
         return digits.from_integers(list(map(int, self.numerators.entries())), self.shape)
+
+    @cached_property
+    def swept(self) -> Swept:
+        """The numerators eliminated modulo a prime. `T` and the pivots' `take` inherit it."""
+        from exactrls.kernels.sweep import sweep
+
+        return sweep(self.digits)
 
     @classmethod
     def build(cls, field: Any, shape: Shape, entries: Sequence[Element]) -> RationalBlock:
@@ -141,10 +151,14 @@ class RationalBlock(Block):
         return self._with(numerators, _ONE)
 
     def take(self, rows: Indices | None = None, columns: Indices | None = None) -> RationalBlock:
-        if self.in_digits:
+        swept = vars(self).get("swept")
+        if self.in_digits or swept:
             from exactrls.kernels import digits
 
-            return self._with(digits.taken(self.digits, rows, columns))
+            taken = self._with(digits.taken(self.digits, rows, columns))
+            if swept and (rows, columns) == swept.pivots:
+                taken.swept = swept.minor
+            return taken
         (rows, columns), source = self._indices(rows, columns), self.numerators
         if (len(rows), len(columns)) == self.shape and all(map(_counts_up, (rows, columns))):
             return self._with(source)
@@ -173,6 +187,10 @@ class RationalBlock(Block):
 
     @property
     def T(self) -> RationalBlock:
+        if "swept" in vars(self):
+            transpose = self._with(self.digits.swapaxes(1, 2))
+            transpose.swept = self.swept.T
+            return transpose
         if self.in_digits:
             return self._with(self.digits.swapaxes(1, 2))
         return self._with(self.numerators.transpose())
@@ -269,7 +287,7 @@ class RationalBlock(Block):
         if self.size >= max(LARGE, 1):
             from exactrls.kernels.rank import proved_pivots
 
-            return proved_pivots(self._with(self.digits, _ONE))
+            return proved_pivots(self)
         reduced, _, rank = self.numerators.rref()
         return self._with_rows(_leading(reduced, rank))
 
@@ -303,12 +321,21 @@ class RationalBlock(Block):
                 found := lifting.solve(self.numerators, rhs.numerators * up)
             ):
                 return self._with(found[0], found[1] * down)
-        solved: Any = self.numerators.solve(rhs.numerators)
-        numerators, denominator = solved.numer_denom()
+        numerators, denominator = self._solved(rhs)
         if up != 1:
             shared = denominator.gcd(up)
             numerators, denominator = numerators * (up // shared), denominator // shared
         return self._with(numerators, denominator * down)
+
+    def _solved(self, rhs: RationalBlock) -> tuple[fmpz_mat, fmpz]:
+        """The solution for the two blocks' numerators, as numerators and a denominator."""
+        if self.shape[0] >= LARGE_SYSTEM:
+            from exactrls.kernels import dixon
+
+            if found := dixon.solve_blocks(self, rhs):
+                return found
+        solved: Any = self.numerators.solve(rhs.numerators)
+        return solved.numer_denom()
 
     def __reduce__(self) -> Reduced:
         numerators = list(map(int, self.numerators.entries()))
@@ -319,6 +346,17 @@ class RationalBlock(Block):
             numerators=numerators,
             denominator=int(self.denominator),
         )
+
+
+def is_nearly_square(A: Block) -> bool:
+    """Whether A is a large rational block, whose rank comes from `swept`."""
+    short, long = sorted(A.shape)
+    return isinstance(A, RationalBlock) and short >= LARGE_SYSTEM and long <= short + SMALL_NULLITY
+
+
+def is_nearly_full(A: Block, rank: int) -> bool:
+    """Whether, besides, both of its null spaces are small at this rank."""
+    return is_nearly_square(A) and max(A.shape) <= rank + SMALL_NULLITY
 
 
 def _counts_up(indices: Indices) -> bool:

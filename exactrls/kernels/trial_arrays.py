@@ -22,6 +22,13 @@ def planes_modulo(planes: NDArray[Any], p: int) -> Integers:
     return total
 
 
+def is_identity_modulo(block: Any, p: int) -> bool:
+    """Whether the numerators of a square rational block are those of I, modulo p."""
+    n = block.shape[0]
+    residues = planes_modulo(block.digits, p)
+    return np.count_nonzero(residues) == n and bool((residues.diagonal() == 1).all())
+
+
 def planes_times(planes: NDArray[np.int16], vector: Sequence[int], p: int) -> list[int]:
     """A matrix in planes of 16-bit digits, times a vector of residues."""
     v, sums = np.array(vector, np.int64), np.zeros(planes.shape[:2], np.int64)

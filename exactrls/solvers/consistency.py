@@ -30,14 +30,14 @@ _MOST_SUBSETS = 20
 def require_consistent(A: Block, y: Block, complaint: str, equation: str = "Ax = y") -> Block:
     """The solution whose free variables are zero, or InconsistentSystemError with its witness."""
     (n, m), (rows, columns), field = A.shape, A.pivots, A.field
-    minor, left = A.take(rows, columns), A.take(None, columns)
-    basic = minor.solve(y.take(rows))
-    residual = y - left @ basic
-    if residual.is_zero():
-        return basic.spread(columns, m)
+    minor = A.take(rows, columns)
+    basic = minor.solve(y.take(rows)).spread(columns, m)
+    if len(rows) == n or (residual := y - A @ basic).is_zero():
+        return basic
     # Row i is a combination of the pivot rows, and its right-hand side is not the same one.
     i = next(i for i, row in enumerate(residual.rows()) for a in row if a != field.zero)
-    witness = A.scalar(field.one).spread([i], n) - minor.T.solve(left.take([i]).T).spread(rows, n)
+    combination = minor.T.solve(A.take([i], columns).T)
+    witness = A.scalar(field.one).spread([i], n) - combination.spread(rows, n)
     conditions: tuple[Any, ...] = ()
     where: tuple[Any, ...] = NEVER
     if field.symbolic:

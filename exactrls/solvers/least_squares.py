@@ -145,14 +145,15 @@ def solve(
     """
     method, given = methods.checked_method(method), _gather(A, y, None, None, None, field)
     matrix, rhs = read(list(given.values()), field, floats)
-    problem = Problem(Rows(matrix, rhs))
+    rows = Rows(matrix, rhs)
     if floats in (None, "binary"):
         suggest_rounding("solve", given["A"], matrix, rhs.shape[1], field, method)
     proved_rank(matrix)
     x = require_consistent(matrix, rhs, "there is no solution")
     with suppress(NoPseudoinverseError):
-        x, _ = methods.solution(problem.data, None, method)
-        prove_least_norm(problem, x)
+        x = methods.from_any_solution(rows, x, method)
+        prove_least_norm(Problem(rows), x)
     require(is_product(matrix, x, rhs), "Ax = y")
+    vector = given["y"].form == "vector"
     certificate = Certificate(x.field, Later(solve_claim, matrix, rhs, x))
-    return Solution(problem, x, certificate, vector=given["y"].form == "vector", method=method)
+    return Solution(Problem(rows), x, certificate, vector=vector, method=method)

@@ -18,6 +18,7 @@ from exactrls.greville.rank_greville import Orthogonal, Orthonormal, RankGrevill
 from exactrls.greville.recursion import Recursion
 from exactrls.greville.row_by_row import final_pinv, final_solution, run
 from exactrls.kernels import Block, as_dense
+from exactrls.kernels.rational import is_nearly_full
 
 METHODS = ("auto", "rank-greville", "orthogonal", "orthonormal", "greville")
 
@@ -71,21 +72,49 @@ def solution(data: Rows | Normal, prior: Block | None, method: str) -> tuple[Blo
     with _existing(data):
         if isinstance(data, Normal):
             shift = shortest(A, y)
-        elif data.weights is None and projects(A):
-            shift = shortest(A, _off(A.H.nullspace(), y))
+        elif data.weights is None and _projects_columns(A):
+            shift = shortest(A, _off(A.H.null_vectors, y))
         else:
             left, core, right = _factors(data)
             shift = _times(right, core.solve(_times(left, y)))
     return shift if prior is None else prior + shift, data.span.rank
 
 
+def from_any_solution(data: Rows, x: Block, method: str) -> Block:
+    """A⁺y, given some x with Ax = y. In a finite field A⁺ may not exist, so x is not used there."""
+    A = data.matrix
+    if method == "auto" and (A.field.definite or A.shape == (A.rank, A.rank)):
+        if A.rank == A.shape[1]:
+            return x
+        return shortened(A, x) if shortens(A) else shortest(A, data.rhs)
+    return solution(data, None, method)[0]
+
+
 def shortest(A: Block, y: Block) -> Block:
     """A⁺y for a system that is known to have a solution, which its pivot rows then decide."""
     rows, columns = A.pivots
-    C, y = A.take(rows), y.take(rows)
-    if projects(A):
-        return _off(A.nullspace(), C.take(None, columns).solve(y).spread(columns, A.shape[1]))
-    return C.solve(y) if len(rows) == A.shape[1] else C.H @ (C @ C.H).solve(y)
+    m, y = A.shape[1], y.take(rows)
+    if len(rows) == m:
+        return A.take(rows, columns).solve(y)
+    if shortens(A):
+        return shortened(A, A.take(rows, columns).solve(y).spread(columns, m))
+    C = A.take(rows)
+    return C.H @ (C @ C.H).solve(y)
+
+
+def shortens(A: Block) -> bool:
+    """Whether the quick way to the shortest solution of Ax = y is `shortened`."""
+    return projects(A) or is_nearly_full(A, A.rank)
+
+
+def shortened(A: Block, x: Block) -> Block:
+    """The shortest vector with the same product Ax."""
+    return _off(A.null_vectors, x)
+
+
+def _projects_columns(A: Block) -> bool:
+    """Whether to project y onto the columns of A, and then solve as if it were consistent."""
+    return A.rank < max(A.shape) and shortens(A)
 
 
 def projects(A: Block) -> bool:

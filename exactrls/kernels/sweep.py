@@ -1,0 +1,98 @@
+"""One elimination modulo a prime, which gives the pivots of a matrix and the inverse on them.
+
+It is Gauss-Jordan in place: a pivot column, once cleared, stores a column of the inverse. Residues
+are floats of either sign, below 2¹⁹ in size, and are reduced only where they become a factor. An
+entry gains one product below 2³⁸ for each pivot, so with at most 2¹⁴ pivots it stays below 2⁵³.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactrls.kernels import blas, digits
+from exactrls.kernels.block import Pivots
+from exactrls.progress import track
+
+PRIME = 1_048_573  # The largest below 2²⁰.
+LARGEST = 1 << 14
+_HEIGHTS = 128, 12, 1  # The rows that are eliminated at once, at each depth.
+_STRIP = 256  # The rows that are updated at once.
+
+
+class Swept(NamedTuple):
+    """The first independent rows and columns modulo PRIME, and the inverse where they meet."""
+
+    pivots: Pivots
+    inverse: blas.Whole
+
+    @property
+    def T(self) -> Swept:
+        return Swept(Pivots(self.pivots.columns, self.pivots.rows), self.inverse.T)
+
+    @property
+    def minor(self) -> Swept:
+        """The same for the submatrix on the pivots."""
+        every = list(range(len(self.inverse)))
+        return Swept(Pivots(every, every), self.inverse)
+
+
+def sweep(planes: digits.Digits) -> Swept:
+    """The elimination of an integer matrix that has at most LARGEST rows or columns."""
+    a = (planes[0] if len(planes) == 1 else digits.modulo(planes, PRIME)).astype(np.float64)
+    rows, columns = _sweep(a, np.ones(a.shape[1], bool), 0)
+    in_order = np.array(rows, np.intp)[np.argsort(columns)]
+    inverse = a.take(in_order, 0).take(columns, 1)
+    for start in range(0, len(inverse), _STRIP):
+        inverse[start : start + _STRIP] = signed(inverse[start : start + _STRIP])
+    return Swept(Pivots(rows, sorted(columns)), inverse)
+
+
+def signed(values: blas.Whole) -> blas.Whole:
+    """Residues below 2¹⁹ in size, for whole numbers up to 2⁵² + 2²⁰.
+
+    The quotient is off by under 2⁻²⁰ before it is rounded, so a residue is under PRIME/2 + 1.
+    """
+    multiples = values / PRIME
+    np.rint(multiples, out=multiples)
+    multiples *= PRIME
+    return np.subtract(values, multiples, out=multiples)
+
+
+def _sweep(a: blas.Whole, free: NDArray[np.bool_], depth: int) -> tuple[list[int], list[int]]:
+    """Eliminate in place, with pivots in the free columns. Returns them in the order of rows."""
+    rows: list[int] = []
+    columns: list[int] = []
+    height = _HEIGHTS[depth]
+    starts = range(0, len(a), height)
+    for start in starts if depth else track(starts, "Eliminating", len(starts)):
+        panel = signed(a[start : start + height])
+        alive = np.logical_and(panel, free)
+        j = int(alive.argmax())
+        if not alive.flat[j]:
+            continue
+        if height == 1:
+            factor, free[j] = pow(int(panel[0, j]), -1, PRIME), False
+            panel[0, j] = 1
+            panel = signed(panel * factor)
+            factors = signed(a[:, j : j + 1])
+            a[:, j] = 0
+            a -= factors * panel
+            a[start] = panel[0]
+            rows.append(start)
+            columns.append(j)
+            continue
+        found, brought = _sweep(panel, free, depth + 1)
+        panel, found = signed(panel[found]), [start + i for i in found]
+        for top in range(0, len(a), _STRIP):
+            strip = a[top : top + _STRIP]
+            factors = signed(strip.take(brought, 1))
+            if factors.any():
+                strip[:, brought] = 0
+                strip -= blas.float_product(factors, panel)
+        a[found] = panel
+        rows += found
+        columns += brought
+    return rows, columns
