@@ -20,11 +20,13 @@ from exactrls.kernels import (
     blas,
     decimals,
     digits,
+    dixon,
     gram,
     lifting,
     rank,
     rational,
     residues,
+    sweep,
 )
 from exactrls.kernels.dense import DenseBlock
 from exactrls.kernels.modular import ModularBlock
@@ -165,6 +167,23 @@ LARGE_FAULTS = [
 @pytest.mark.parametrize("fault", LARGE_FAULTS, ids=lambda fault: fault[1])
 def test_kernels_for_large_problems(large, fault):
     assert_caught(*fault)
+
+
+def test_kernels_for_nearly_square_systems(large, monkeypatch):
+    monkeypatch.setattr(rational, "LARGE_SYSTEM", 1)
+    square, singular = [[2, 1], [1, 3]], A[:3]
+    solves = lambda: xr.solve(square, [1, 2]), lambda: xr.solve(singular, REACHED[:3])
+    fits = lambda: xr.lstsq(square, [1, 2]), lambda: xr.lstsq(singular, Y[:3])
+    assert_caught(dixon, "solve", first(lambda N: N * 2), solves[0], *fits)
+    assert_caught(Block, "null_on", lambda N: N * 0, solves[1], fits[1], lambda: xr.rank(singular))
+    assert_caught(
+        methods, "shortened", lambda x: x + x.like((3, 1), [1, -2, 1]), solves[1], fits[1]
+    )
+    every = [0, 1, 2]
+    full = lambda _: sweep.Swept(Pivots(every, every), np.eye(3))  # noqa: E731
+    assert_caught(sweep, "sweep", full, lambda: xr.rank(singular))
+    monkeypatch.setattr(sweep, "inverts", lambda *_: True)
+    assert_caught(sweep, "sweep", full, lambda: xr.rank(singular))
 
 
 def answers(field):

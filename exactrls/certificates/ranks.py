@@ -6,11 +6,11 @@ from typing import Any
 
 from flint import fmpq_mat, fmpz_mod_ctx, fmpz_mod_mat, nmod_mat
 
-from exactrls.certificates.products import has_residues, is_product, product
+from exactrls.certificates.products import has_residues, is_product
 from exactrls.errors import CertificateError
 from exactrls.kernels import Block, Pivots, complement, rational
 from exactrls.kernels.dense import DenseBlock
-from exactrls.kernels.trial import Trial, UnluckyPrimeError, probe, tried
+from exactrls.kernels.trial import Trial, UnluckyPrimeError, probe, require_passed, tried
 
 _PRIMES = 8  # A nonzero minor is zero modulo so many random primes practically never.
 
@@ -110,14 +110,17 @@ def _is_invertible(minor: Any) -> bool:
 
 def _has_inverse_modulo(minor: Any) -> bool:
     """Whether the numerators M and the kernel's inverse X have MX ≡ I, so that det M ≠ 0."""
-    from exactrls.kernels import digits, sweep, trial_arrays
+    from exactrls.kernels import sweep, trial_arrays
 
     r = minor.shape[0]
     if r > sweep.LARGEST or len(minor.swept.inverse) < r:
         return False
-    X = rational.RationalBlock(minor.field, digits.from_array(minor.swept.inverse.astype("i8"))[0])
-    MX: Any = product(rational.RationalBlock(minor.field, minor.digits), X)
-    return trial_arrays.is_identity_modulo(MX, sweep.PRIME)
+    M, X = minor.digits, minor.swept.inverse
+    require(sweep.inverts(M, X), "MX ≡ I, for the inverse modulo a prime,")
+    # That product is tested like any other. A vector misses a fault about once in 2²⁰.
+    passed = all(trial_arrays.undoes(M, X, probe(r), sweep.PRIME) for _ in range(3))
+    require_passed(passed, "an inverse modulo a prime")
+    return True
 
 
 def _is_invertible_at_a_point(minor: Any) -> bool:

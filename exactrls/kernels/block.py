@@ -220,8 +220,8 @@ class Block(ABC):
 
     @cached_property
     def null_vectors(self) -> Block:
-        """A basis of the null space that is kept: `null_on` the pivots."""
-        return self.null_on(self.pivots)
+        """A basis of the null space that is kept. It need not be the one of `nullspace`."""
+        return self.nullspace()
 
     def null_on(self, pivots: Pivots) -> Block:
         """For each free column, the null vector of the pivot rows that uses no other free one."""

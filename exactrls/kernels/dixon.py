@@ -5,7 +5,7 @@ A random mixture of the entries shows when there are digits enough, so a short a
 """
 
 import random
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import count, islice
 from typing import Any
 
@@ -14,18 +14,17 @@ from flint import fmpz, fmpz_mat, fmpz_poly
 from numpy.typing import NDArray
 
 from exactrls.kernels import blas, digits
-from exactrls.kernels.sweep import LARGEST, PRIME, signed
+from exactrls.kernels.sweep import LARGEST, PRIME, multiplier, signed
 from exactrls.progress import track
 
 Integers = NDArray[np.int64]
 
-MOST_COLUMNS = 32
+MOST_COLUMNS = 32  # At 100 rows, 24 of them take 37 ms here and 49 ms on FLINT.
 MOST_PLANES = 64  # Of 16 bits in the matrix.
 MOST_RHS_PLANES = 1 << 13  # The table that changes their base has the square of this in entries.
 _GAP = 40  # The bits by which a fraction must be shorter than the modulus to be worth trying.
 _WINDOW = 600  # The leading bits on which Euclid's quotients are found.
-_CHUNK = 128  # The digits that BLAS joins into one integer.
-_SPARSE = 16  # Up to one entry in so many, a gather is quicker than BLAS on the whole matrix.
+_CHUNK = 512  # The digits that BLAS joins into one integer.
 
 
 def solve_blocks(A: Any, B: Any) -> tuple[fmpz_mat, fmpz] | None:
@@ -54,7 +53,7 @@ def solve(a: digits.Digits, inverse: blas.Whole, b: digits.Digits) -> tuple[fmpz
     found: list[NDArray[np.int32]] = []
     mixture: list[int] = []
     while len(found) < most:
-        for digit in islice(stream, max(6, len(found) // 10)):
+        for digit in islice(stream, max(6, len(found) // 5)):
             found.append(digit.astype(np.int32))
             mixture.append(int(weights @ digit.ravel()))
         modulus = fmpz(PRIME) ** len(found)
@@ -75,7 +74,7 @@ def _lifted(a: digits.Digits, inverse: blas.Whole, b: digits.Digits) -> Iterator
     those, a plane of b below 2⁴⁹ and a carry, so it is below 2⁵⁹.
     """
     left, right = _carried(_in_base(a)) if len(a) > 1 else a, _in_base(b)
-    times = _multiplier(left.reshape(-1, left.shape[2]))
+    times = multiplier(left.reshape(-1, left.shape[2]), b.shape[2])
     remainder = np.zeros((len(left) + 1, *b.shape[1:]), np.int64)
     for t in count():
         if t < len(right):
@@ -83,24 +82,10 @@ def _lifted(a: digits.Digits, inverse: blas.Whole, b: digits.Digits) -> Iterator
         low = signed((remainder[0] % PRIME).astype(np.float64))
         digit = signed(blas.float_product(inverse, low))
         yield digit.astype(np.int64)
-        remainder[:-1] -= times(digit).reshape(-1, *digit.shape)
+        remainder[:-1] -= times(digit).astype(np.int64).reshape(-1, *digit.shape)
         remainder[1] += remainder[0] // PRIME  # Exact, by the choice of the digit.
         remainder[:-1] = remainder[1:]
         remainder[-1] = 0
-
-
-def _multiplier(a: NDArray[np.integer]) -> Callable[[blas.Whole], Integers]:
-    """Multiplication by a, which skips the zeros if each row is nearly all zeros."""
-    counts = np.count_nonzero(a, axis=1)
-    width = int(counts.max())
-    if width * _SPARSE > a.shape[1]:
-        whole = a.astype(np.float64)
-        return lambda x: blas.product(whole, x)
-    rows, columns = np.nonzero(a)
-    places = np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]
-    values, sources = np.zeros((2, width, len(a)), np.int64)
-    values[places, rows], sources[places, rows] = a[rows, columns], columns
-    return lambda x: (values[:, :, None] * x.astype(np.int64).take(sources, 0)).sum(axis=0)
 
 
 def _in_base(planes: digits.Digits) -> Integers:

@@ -36,11 +36,13 @@ def proved_pivots(A: Any) -> Pivots:
 def _guesses(A: Any) -> Iterator[Pivots]:
     planes = A.digits
     count, n, m = planes.shape
+    sweeps = rational.is_nearly_square(A) and max(n, m) <= sweep.LARGEST
     if n > 2 * _SAMPLE and "swept" not in vars(A):
-        guess = _pivots_modulo(planes[:, :_SAMPLE], next(primes()))
-        if len(guess.rows) < _SAMPLE - 16 or len(guess.rows) == m:
+        sample = _SAMPLE // 6 if sweeps else _SAMPLE  # At a low rank, a sweep is cheap too.
+        guess = _pivots_modulo(planes[:, :sample], next(primes()))
+        if len(guess.rows) < sample - 16 or len(guess.rows) == m:
             yield guess
-    if rational.is_nearly_square(A) and max(n, m) <= sweep.LARGEST:
+    if sweeps:
         yield A.swept.pivots  # The inverse that comes with it serves each later solve.
     # If the best guess so far is too low, every prime so far divides some nonzero minor that is one
     # larger. Hadamard's inequality bounds that minor, and so the product of those primes.

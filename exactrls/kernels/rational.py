@@ -17,7 +17,7 @@ from flint import fmpq, fmpz, fmpz_mat, nmod_mat
 from exactrls.fields import Element
 from exactrls.fields.rational import Fractions, Rationals
 from exactrls.kernels import trial
-from exactrls.kernels.block import Block, Indices, Pivots, Shape
+from exactrls.kernels.block import Block, Indices, Pivots, Shape, complement
 from exactrls.limits import check_shape
 from exactrls.notation.numbers import coprime_fraction, lowest_terms, to_float, to_fmpq
 from exactrls.pickling import Reduced, pickled
@@ -30,7 +30,11 @@ if TYPE_CHECKING:
 LARGE = 3000  # Entries: comparing, eliminating, and reading an array.
 LARGE_PRODUCT = 100_000  # Multiplications in a product.
 LARGE_SOLVE = 24  # Rows and right-hand sides of a system.
-LARGE_SYSTEM = 100  # Rows of a system with fewer right-hand sides.
+# Rows of a system with fewer right-hand sides. At 60, 100 and 200 rows, a checked solve takes 7.5,
+# 14 and 35 ms by lifting, and 6.6, 15 and 64 ms on FLINT. With floats they also tie at 100.
+LARGE_SYSTEM = 100
+# The most null vectors to project off. On 200×200 with 1, 4 and 8 of them, that takes 0.12, 0.22
+# and 0.28 s, and solving with B*AC* takes 0.21, 0.34 and 0.25 s.
 SMALL_NULLITY = 8
 _ECHELON_TIMES = 10  # Below this many times LARGE, one rref by FLINT beats finding the rank first.
 _FEW_PLANES = 16  # With more digits than this in both factors, FLINT's own product wins.
@@ -306,6 +310,20 @@ class RationalBlock(Block):
         left = self.take(None, columns).numerators.transpose()
         residues, found = nmod_mat(left, _PRIME).rref()
         return Pivots(_leading(residues if found == rank else left.rref()[0], rank), columns)
+
+    @cached_property
+    def null_vectors(self) -> Block:
+        pivots = self.pivots  # Proving them may leave the vectors here.
+        return vars(self).get("null_vectors") or self.null_on(pivots)
+
+    def nullspace(self) -> Block:
+        if is_nearly_full(self, self.rank):
+            N, m = self.null_vectors, self.shape[1]
+            # It is the echelon form's basis if each free column needs only those before it.
+            free = enumerate(complement(self.pivots.columns, m))
+            if all(N.take(range(j + 1, m), [k]).is_zero() for k, j in free):
+                return N
+        return super().nullspace()
 
     def solve(self, rhs: RationalBlock) -> RationalBlock:
         n, k = rhs.shape

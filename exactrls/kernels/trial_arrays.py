@@ -22,11 +22,13 @@ def planes_modulo(planes: NDArray[Any], p: int) -> Integers:
     return total
 
 
-def is_identity_modulo(block: Any, p: int) -> bool:
-    """Whether the numerators of a square rational block are those of I, modulo p."""
-    n = block.shape[0]
-    residues = planes_modulo(block.digits, p)
-    return np.count_nonzero(residues) == n and bool((residues.diagonal() == 1).all())
+def undoes(planes: NDArray[np.int16], inverse: NDArray[Any], probe: Sequence[int], p: int) -> bool:
+    """Whether A(Xv) ≡ v for p < 2²⁰, where X has at most 2²³ columns of integers below p."""
+    v = np.array(probe, np.int64) % p
+    height = max(1, _TILE * 8 // len(v))
+    tiles = (inverse[i : i + height].astype(np.int64) for i in range(0, len(inverse), height))
+    image = np.concatenate([np.einsum("ij,j->i", tile, v) % p for tile in tiles])
+    return planes_times(planes, image.tolist(), p) == v.tolist()
 
 
 def planes_times(planes: NDArray[np.int16], vector: Sequence[int], p: int) -> list[int]:
