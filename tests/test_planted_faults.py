@@ -80,6 +80,11 @@ def flipped(array):
     return array
 
 
+def lengthened(x):
+    """x plus a null vector of A."""
+    return x + x.like((3, 1), [1, -2, 1])
+
+
 def first(spoil):
     return lambda result: (spoil(result[0]), *result[1:])
 
@@ -169,16 +174,15 @@ def test_kernels_for_large_problems(large, fault):
     assert_caught(*fault)
 
 
-def test_kernels_for_nearly_square_systems(large, monkeypatch):
+def test_kernels_for_nearly_square_systems(monkeypatch):
+    monkeypatch.setattr(rational, "LARGE", 0)
     monkeypatch.setattr(rational, "LARGE_SYSTEM", 1)
     square, singular = [[2, 1], [1, 3]], A[:3]
     solves = lambda: xr.solve(square, [1, 2]), lambda: xr.solve(singular, REACHED[:3])
     fits = lambda: xr.lstsq(square, [1, 2]), lambda: xr.lstsq(singular, Y[:3])
     assert_caught(dixon, "solve", first(lambda N: N * 2), solves[0], *fits)
     assert_caught(Block, "null_on", lambda N: N * 0, solves[1], fits[1], lambda: xr.rank(singular))
-    assert_caught(
-        methods, "shortened", lambda x: x + x.like((3, 1), [1, -2, 1]), solves[1], fits[1]
-    )
+    assert_caught(methods, "shortened", lengthened, solves[1], fits[1])
     every = [0, 1, 2]
     full = lambda _: sweep.Swept(Pivots(every, every), np.eye(3))  # noqa: E731
     assert_caught(sweep, "sweep", full, lambda: xr.rank(singular))
@@ -236,8 +240,8 @@ def test_a_null_space_that_is_too_small_or_dependent():
 
 
 def test_a_solution_that_is_not_the_shortest():
-    longer = first(lambda x: x + x.like((3, 1), [1, -2, 1]))
-    assert_caught(methods, "solution", longer, answers(None)["solve"], answers(None)["lstsq"])
+    assert_caught(methods, "solution", first(lengthened), answers(None)["lstsq"])
+    assert_caught(methods, "from_any_solution", lengthened, answers(None)["solve"])
 
 
 def model(**options):

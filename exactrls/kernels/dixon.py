@@ -53,9 +53,12 @@ def solve(a: digits.Digits, inverse: blas.Whole, b: digits.Digits) -> tuple[fmpz
     found: list[NDArray[np.int32]] = []
     mixture: list[int] = []
     while len(found) < most:
-        for digit in islice(stream, max(6, len(found) // 5)):
+        wanted = len(found) + max(6, len(found) // 5)
+        for digit in islice(stream, wanted - len(found)):
             found.append(digit.astype(np.int32))
             mixture.append(int(weights @ digit.ravel()))
+        if len(found) < wanted:
+            break
         modulus = fmpz(PRIME) ** len(found)
         d = _denominator(fmpz_poly(mixture)(PRIME), modulus)
         if d is None:
@@ -68,7 +71,7 @@ def solve(a: digits.Digits, inverse: blas.Whole, b: digits.Digits) -> tuple[fmpz
 
 
 def _lifted(a: digits.Digits, inverse: blas.Whole, b: digits.Digits) -> Iterator[Integers]:
-    """The signed base-p digits of a⁻¹b, without end.
+    """The signed base-p digits of a⁻¹b. They end only if the inverse is wrong.
 
     A product sums at most 2¹⁴ terms below 2³⁸. A plane of the remainder takes in at most 53 of
     those, a plane of b below 2⁴⁹ and a carry, so it is below 2⁵⁹.
@@ -81,9 +84,12 @@ def _lifted(a: digits.Digits, inverse: blas.Whole, b: digits.Digits) -> Iterator
             remainder[0] += right[t]
         low = signed((remainder[0] % PRIME).astype(np.float64))
         digit = signed(blas.float_product(inverse, low))
-        yield digit.astype(np.int64)
         remainder[:-1] -= times(digit).astype(np.int64).reshape(-1, *digit.shape)
-        remainder[1] += remainder[0] // PRIME  # Exact, by the choice of the digit.
+        carry, left_over = np.divmod(remainder[0], PRIME)
+        if left_over.any():
+            return
+        yield digit.astype(np.int64)
+        remainder[1] += carry
         remainder[:-1] = remainder[1:]
         remainder[-1] = 0
 
