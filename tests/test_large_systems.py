@@ -30,8 +30,8 @@ def laplacian(n):
 def outcome(function, *arguments, **options):
     try:
         found = function(*arguments, field="fraction", **options)
-    except xr.InconsistentSystemError as error:
-        return error.witness.tolist() and None
+    except xr.InconsistentSystemError:
+        return None
     return found.x.tolist(), found.rank, found.nullspace.tolist()
 
 

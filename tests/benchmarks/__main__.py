@@ -15,10 +15,21 @@ from tests.benchmarks import (
     rounding,
     scaling,
     symbolic,
+    systems,
     verifying,
 )
 
-MODULES = exact_peers, algebra, symbolic, float_peers, rounding, auditing, memory, verifying
+MODULES = (
+    exact_peers,
+    algebra,
+    systems,
+    symbolic,
+    float_peers,
+    rounding,
+    auditing,
+    memory,
+    verifying,
+)
 ALL = {f.__name__: f for module in MODULES for f in module.BENCHMARKS}
 
 
