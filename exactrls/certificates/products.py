@@ -11,6 +11,8 @@ from functools import reduce
 from operator import add
 from typing import Any
 
+from flint import nmod_mat
+
 from exactrls.fields.rational import Rationals
 from exactrls.kernels import Block
 from exactrls.kernels.dense import DenseBlock
@@ -74,6 +76,8 @@ def require_product(A: Block, B: Block, C: Block) -> None:
         passed = finite.is_likely_product(A, B, C)
     elif isinstance(A, DenseBlock):
         passed = _on_elements(A, B, C)
+    elif A.field.kind == "algebraic":
+        passed = tried(lambda trial: _on_planes(trial, A, B, C))
     else:
         passed = _on_polynomials(A, B, C)
     require_passed(passed, "a matrix product")
@@ -92,6 +96,14 @@ def _on_elements(A: Block, B: Block, C: Block) -> bool:
         return all(_times(a, b[j::m]) == c[j::m] for j in range(m))
     v = list(map(A.field, probe(m)))
     return _times(a, _times(b, v)) == _times(c, v)
+
+
+def _on_planes(trial: Trial, A: Any, B: Any, C: Any) -> bool:
+    """In ℚ(θ) modulo a prime. θ stays a letter, so a fault in any one plane shows."""
+    v = nmod_mat(B.shape[1], len(B.planes), trial.p)
+    for i, a in enumerate(probe(B.shape[1])):
+        v[i, 0] = a
+    return bool(trial.planes_times(A, trial.planes_times(B, v)) == trial.planes_times(C, v))
 
 
 def _on_polynomials(A: Any, B: Any, C: Any) -> bool:

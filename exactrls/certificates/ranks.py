@@ -10,7 +10,14 @@ from exactrls.certificates.products import has_residues, is_product
 from exactrls.errors import CertificateError
 from exactrls.kernels import Block, Pivots, complement, rational
 from exactrls.kernels.dense import DenseBlock
-from exactrls.kernels.trial import Trial, UnluckyPrimeError, probe, require_passed, tried
+from exactrls.kernels.trial import (
+    Trial,
+    UnluckyPrimeError,
+    probe,
+    require_passed,
+    trial_with_root,
+    tried,
+)
 
 _PRIMES = 8  # A nonzero minor is zero modulo so many random primes practically never.
 
@@ -98,6 +105,8 @@ def _is_invertible(minor: Any) -> bool:
         if field.p < 2**32:
             return nmod_mat(r, r, entries, field.p).rank() == r
         return fmpz_mod_mat(r, r, entries, fmpz_mod_ctx(field.p)).det() != 0
+    if field.kind == "algebraic" and _is_invertible_at_a_root(minor):
+        return True
     if field.kind == "functions" and _is_invertible_at_a_point(minor):
         return True
     # The columns of a singular matrix span neither I nor, but by chance, a random vector.
@@ -121,6 +130,17 @@ def _has_inverse_modulo(minor: Any) -> bool:
     passed = all(trial_arrays.undoes(M, X, probe(r), sweep.PRIME) for _ in range(3))
     require_passed(passed, "an inverse modulo a prime")
     return True
+
+
+def _is_invertible_at_a_root(minor: Any) -> bool:
+    """A determinant that is not zero modulo a prime, with a residue put for θ, is not zero."""
+    if isinstance(minor, DenseBlock):
+        return False
+    trial, root = trial_with_root(minor.field)
+    try:
+        return bool(trial.planes_image(minor, root).rank() == minor.shape[0])
+    except UnluckyPrimeError:
+        return False
 
 
 def _is_invertible_at_a_point(minor: Any) -> bool:

@@ -30,7 +30,7 @@ def fast_block(field: Field, shape: Shape, entries: Sequence[Element]) -> Block:
         from exactrls.kernels.polynomial import PolynomialBlock
 
         return PolynomialBlock.build(field, shape, entries)
-    if field.kind == "gaussian":
+    if field.kind in ("gaussian", "algebraic"):
         from exactrls.kernels.planes import PlanesBlock
 
         return PlanesBlock.build(field, shape, entries)

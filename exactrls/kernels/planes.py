@@ -1,99 +1,305 @@
-"""The fast block for ℚ(i): a real and an imaginary part, each a rational block."""
+"""The fast block for ℚ(i) and the number fields: a polynomial in θ with rational blocks in it."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache, reduce
+from itertools import chain, count
+from operator import add, mul
 from typing import Any
 
-from exactrls.fields import Element, Field
+from flint import fmpq_poly, fmpz, fmpz_mat, fmpz_poly, nmod_mat, nmod_poly
+
+from exactrls.fields import Element
 from exactrls.fields.rational import FMPQ
-from exactrls.fields.symbolic.gaussian import from_parts, parts
-from exactrls.kernels.block import Block, Indices, Pivots, Shape, hstack, vstack
+from exactrls.fields.symbolic.simple import SimpleExtension
+from exactrls.kernels.block import Block, Indices, Pivots, Shape, complement, vstack
+from exactrls.kernels.dense import DenseBlock
 from exactrls.kernels.rational import RationalBlock
+from exactrls.limits import check_shape
+
+PLANE_PRODUCT = 4
+PLANE_SOLVE = 1000
 
 
 class PlanesBlock(Block):
-    """real + i·imag. Elimination runs on the real matrix that has [[a, b], [−b, a]] for a + bi."""
+    """Σ planes[j]·θʲ, with one plane for each degree of the field. In ℚ(i), θ is i."""
 
-    def __init__(self, field: Field, real: Block, imag: Block) -> None:
-        self.field, self.real, self.imag, self.shape = field, real, imag, real.shape
+    field: SimpleExtension
+
+    def __init__(self, field: Any, *planes: Any) -> None:
+        self.field, self.shape = field, planes[0].shape
+        self.planes: tuple[RationalBlock, ...] = planes
+        if field.kind == "gaussian":
+            self.real, self.imag = planes
 
     @classmethod
-    def build(cls, field: Field, shape: Shape, entries: Sequence[Element]) -> Block:
-        real = RationalBlock.build(FMPQ, shape, [a.x for a in entries])
-        return cls(field, real, RationalBlock.build(FMPQ, shape, [a.y for a in entries]))
+    def build(cls, field: Any, shape: Shape, entries: Sequence[Element]) -> PlanesBlock:
+        return cls._of_polynomials(field, shape, list(map(field.polynomial, entries)))
 
-    def _with(self, real: Block, imag: Block) -> Block:
-        return PlanesBlock(self.field, real, imag)
+    @classmethod
+    def _of_polynomials(cls, field: Any, shape: Shape, entries: Sequence[fmpq_poly]) -> PlanesBlock:
+        k, common = field.modulus.degree(), reduce(fmpz.lcm, (a.denom() for a in entries), fmpz(1))
+        flat = _coefficients([(a * common).numer() for a in entries], k)
+        planes = (RationalBlock(FMPQ, fmpz_mat(*shape, flat[j::k]), common) for j in range(k))
+        return cls(field, *planes)
 
-    def _both(self, change: Callable[[Block], Block]) -> Block:
-        return self._with(change(self.real), change(self.imag))
+    @classmethod
+    def of_rationals(cls, field: Any, block: RationalBlock) -> PlanesBlock:
+        """The same numbers, in a larger field."""
+        first = block.over(FMPQ)
+        zero = RationalBlock(FMPQ, fmpz_mat(*block.shape))
+        return cls(field, first, *[zero] * (field.modulus.degree() - 1))
+
+    def _each(self, change: Callable[..., Block], *others: PlanesBlock) -> PlanesBlock:
+        return PlanesBlock(self.field, *map(change, self.planes, *(b.planes for b in others)))
+
+    def _integers(self) -> tuple[list[fmpz_mat], fmpz]:
+        """The numerators of the planes over one denominator."""
+        common = reduce(fmpz.lcm, (plane.denominator for plane in self.planes))
+        return [
+            p.numerators if p.denominator == common else p.numerators * (common // p.denominator)
+            for p in self.planes
+        ], common
+
+    def _over(self, numerators: Sequence[fmpz_mat], denominator: fmpz) -> PlanesBlock:
+        return PlanesBlock(self.field, *(RationalBlock(FMPQ, a, denominator) for a in numerators))
 
     def entries(self) -> list[Element]:
-        return list(map(from_parts, self.real.entries(), self.imag.entries()))
+        planes, denominator = self._integers()
+        make = self.field.from_numerators
+        return [make(a, denominator) for a in zip(*(p.entries() for p in planes), strict=True)]
 
     def numbers(self) -> list[Any]:
+        if self.field.kind != "gaussian":
+            return super().numbers()
         return list(map(complex, self.real.numbers(), self.imag.numbers()))
 
     def __getitem__(self, index: tuple[int, int]) -> Element:
-        return from_parts(self.real[index], self.imag[index])
+        return self._element([plane[index] for plane in self.planes])
 
-    def take(self, rows: Indices | None = None, columns: Indices | None = None) -> Block:
-        return self._both(lambda part: part.take(rows, columns))
+    def _element(self, coefficients: list[Any]) -> Element:
+        polynomial = fmpq_poly(coefficients)
+        numerators = _coefficients([polynomial.numer()], len(coefficients))
+        return self.field.from_numerators(numerators, polynomial.denom())
+
+    def trace(self) -> Element:
+        return self._element([plane.trace() for plane in self.planes])
+
+    def zeros(self, n: int, m: int) -> Block:
+        return PlanesBlock(self.field, *[self.planes[0].zeros(n, m)] * len(self.planes))
+
+    def identity(self, n: int) -> Block:
+        one: Any = self.planes[0].identity(n)
+        return self.of_rationals(self.field, one)
+
+    def take(self, rows: Indices | None = None, columns: Indices | None = None) -> PlanesBlock:
+        return self._each(lambda plane: plane.take(rows, columns))
 
     def stacked(self, others: Sequence[PlanesBlock]) -> Block:
-        real = self.real.stacked([other.real for other in others])
-        return self._with(real, self.imag.stacked([other.imag for other in others]))
+        return self._each(vstack, *others)
 
     @property
     def T(self) -> Block:
-        return self._both(lambda part: part.T)
-
-    def conjugate(self) -> Block:
-        return self._with(self.real, -self.imag)
+        return self._each(lambda plane: plane.T)
 
     def reduced(self) -> Block:
-        return self._both(lambda part: part.reduced())
+        return self._each(lambda plane: plane.reduced())
 
-    def __matmul__(self, other: PlanesBlock) -> Block:
-        a, b, c, d = self.real, self.imag, other.real, other.imag
-        return self._with(a @ c - b @ d, a @ d + b @ c)
+    def compact(self) -> Block:
+        return self._each(lambda plane: plane.compact())
 
     def __add__(self, other: PlanesBlock) -> Block:
-        return self._with(self.real + other.real, self.imag + other.imag)
+        return self._each(add, other)
 
-    def __mul__(self, scalar: Element) -> Block:
-        c, d = parts(scalar)
-        return self._with(self.real * c - self.imag * d, self.real * d + self.imag * c)
+    def __neg__(self) -> Block:
+        return self._each(lambda plane: -plane)
 
     def is_zero(self) -> bool:
-        return self.real.is_zero() and self.imag.is_zero()
+        return all(plane.is_zero() for plane in self.planes)
 
     def equals(self, other: PlanesBlock) -> bool:
-        return self.real == other.real and self.imag == other.imag
+        return self.planes == other.planes
 
-    def _embedded(self) -> Block:
-        whole = vstack(hstack(self.real, self.imag), hstack(-self.imag, self.real))
-        rows, columns = ([k // 2 + size * (k % 2) for k in range(2 * size)] for size in self.shape)
-        return whole.take(rows, columns)
+    def conjugate(self) -> Block:
+        if self.field.is_real:
+            return self
+        if self.field.kind == "gaussian":
+            return PlanesBlock(self.field, self.real, -self.imag)
+        return self._mapped(_conjugation(self.field))
 
-    def _from_embedded(self, block: Block) -> Block:
-        n, m = block.shape
-        rows = range(0, n, 2)
-        return self._with(block.take(rows, range(0, m, 2)), block.take(rows, range(1, m, 2)))
+    def __mul__(self, scalar: Element) -> Block:
+        factor = self.field.polynomial(scalar)
+        if factor.degree() < 1:
+            return self._each(lambda plane: plane * factor[0])
+        entries, denominator = self._polynomials()
+        factor /= denominator
+        return self._modulo(self.shape, [factor * a for a in entries])
 
-    def echelon(self) -> tuple[list[int], Block]:
-        # The embedding of a reduced echelon form is one too, and that form is unique.
-        columns, reduced = self._embedded().echelon()
-        return [j // 2 for j in columns[::2]], self._from_embedded(reduced)
+    def _mapped(self, images: tuple[fmpz_mat, fmpz]) -> Block:
+        """Each entry under the ℚ-linear map that takes θʲ to column j of a matrix."""
+        (planes, denominator), k = self._integers(), len(self.planes)
+        flat = fmpz_mat(k, self.shape[0] * self.shape[1], [a for p in planes for a in p.entries()])
+        rows = (images[0] * flat).tolist()
+        return self._over([fmpz_mat(*self.shape, row) for row in rows], denominator * images[1])
 
-    def find_pivots(self) -> Pivots:
-        found = self._embedded().pivots
-        rows, columns = (sorted({k // 2 for k in indices}) for indices in found)
-        paired = 2 * len(rows) == 2 * len(columns) == len(found.rows)
-        return Pivots(rows, columns) if paired else super().find_pivots()
+    def _polynomials(self) -> tuple[list[fmpz_poly], fmpz]:
+        """The numerators of the entries, and their denominator."""
+        planes, denominator = self._integers()
+        entries = zip(*(plane.entries() for plane in planes), strict=True)
+        return [fmpz_poly(list(a)) for a in entries], denominator
+
+    def _modulo(self, shape: Shape, entries: Sequence[fmpq_poly]) -> PlanesBlock:
+        modulus = self.field.modulus
+        return self._of_polynomials(self.field, shape, [a % modulus for a in entries])
+
+    def __matmul__(self, other: PlanesBlock) -> Block:
+        (n, inner), m, k = self.shape, other.shape[1], len(self.planes)
+        if 0 in (n, inner, m):
+            return self.zeros(n, m)
+        if k <= 2 or n * inner * m >= PLANE_PRODUCT * k * k:
+            return self._product_of_planes(other)
+        return self._product_of_entries(other)
+
+    def _product_of_planes(self, other: PlanesBlock) -> Block:
+        """k² rational products, and then the powers of θ from the top down."""
+        k, lower = len(self.planes), self.field.modulus.coeffs()[:-1]
+        left, right = (
+            [(j, p) for j, p in enumerate(block.planes) if j == 0 or not p.is_zero()]
+            for block in (self, other)
+        )
+        sums: dict[int, Block] = {}
+
+        def include(power: int, term: Block) -> None:
+            sums[power] = sums[power] + term if power in sums else term
+
+        for i, a in left:
+            for j, b in right:
+                include(i + j, a @ b)
+        for power in range(2 * k - 2, k - 1, -1):
+            if (top := sums.get(power)) is not None:
+                for j, c in enumerate(lower):
+                    if c:
+                        include(power - k + j, top * -c)
+        zero = None if sums.keys() >= set(range(k)) else sums[0].zeros(*sums[0].shape)
+        return PlanesBlock(self.field, *(sums.get(j, zero) for j in range(k)))
+
+    def _product_of_entries(self, other: PlanesBlock) -> Block:
+        """Products of integer polynomials, with one remainder for each sum of them."""
+        (n, inner), m = self.shape, other.shape[1]
+        check_shape(n, m, "the product")
+        (a, d), (b, e) = self._polynomials(), other._polynomials()
+        rows, columns = (a[i : i + inner] for i in range(0, len(a), inner)), range(m)
+        sums = (reduce(add, map(mul, row, b[j::m])) for row in rows for j in columns)
+        whole = self._modulo((n, m), [fmpq_poly(total) for total in sums])
+        planes, denominator = whole._integers()
+        return self._over(planes, denominator * d * e)
 
     def solve(self, rhs: PlanesBlock) -> Block:
-        a, b, n = self.real, self.imag, self.shape[0]
-        both = vstack(hstack(a, -b), hstack(b, a)).solve(vstack(rhs.real, rhs.imag))
-        return self._with(both.take(range(n)), both.take(range(n, 2 * n)))
+        """One rational system of kn equations, whose unknowns are the planes of the answer."""
+        (n, m), k = rhs.shape, len(self.planes)
+        if n == 0:
+            return rhs
+        if k > PLANE_SOLVE * n:
+            a, b = (DenseBlock(self.field, x.shape, x.entries()) for x in (self, rhs))
+            return self.like((n, m), a.solve(b).entries())
+        solved = self._embedded().solve(vstack(*rhs.planes))
+        flat, size = solved.numerators.entries(), n * m
+        planes = [fmpz_mat(n, m, flat[j * size : (j + 1) * size]) for j in range(k)]
+        return self._over(planes, solved.denominator)
+
+    def _embedded(self) -> Any:
+        """The rational matrix of X ↦ AX. Its block (i, j) is plane i of θʲA."""
+        (planes, denominator), (n, m), k = self._integers(), self.shape, len(self.planes)
+        modulus = self.field.modulus
+        *lower, top = modulus.numer().coeffs()
+        flat: list[fmpz] = []
+        for j in range(k):  # The columns, each after the last. Here planes is topʲ·θʲA.
+            scale = top ** (k - 1 - j)
+            columns = [(p if scale == 1 else p * scale).transpose().tolist() for p in planes]
+            flat += chain.from_iterable(chain.from_iterable(zip(*columns, strict=True)))
+            shifted = [planes[0] * 0, *(p if top == 1 else p * top for p in planes[:-1])]
+            planes = [p - planes[-1] * c if c else p for p, c in zip(shifted, lower, strict=True)]
+        whole = fmpz_mat(k * m, k * n, flat).transpose()
+        return RationalBlock(FMPQ, whole, denominator * top ** (k - 1))
+
+    def _guesses(self) -> Iterator[Pivots]:
+        """The pivots modulo one prime after another. Each minor is invertible in the field too."""
+        planes, p = self._integers()[0], 2**31
+        while True:
+            p, root = _prime_below(self.field, p)
+            image = reduce(lambda a, b: a * root + b, (nmod_mat(a, p) for a in reversed(planes)))
+            yield Pivots(_leading(image.transpose()), _leading(image))
+
+    def _eliminated(self, guess: Pivots) -> Block | None:
+        """The nonzero rows of the reduced echelon form, if it has these pivots."""
+        (n, m), (rows, columns) = self.shape, guess
+        free, others = complement(columns, m), complement(rows, n)
+        if not free:
+            return self.identity(m)
+        X: Any = self.take(rows, columns).solve(self.take(rows, free))
+        for i, pivot in enumerate(columns):  # There are pivot − i free columns left of a pivot.
+            if pivot > i and not X.take([i], range(pivot - i)).is_zero():
+                return None
+        if others and self.take(others, columns) @ X != self.take(others, free):
+            return None
+        return vstack(self.identity(len(rows)), X.T).spread(columns + free, m).T
+
+    def pivoted_echelon(self) -> tuple[Pivots, Block]:
+        # Only the primes that divide the norm of one minor can mislead, so this ends.
+        found = ((guess, self._eliminated(guess)) for guess in self._guesses())
+        return next((guess, reduced) for guess, reduced in found if reduced is not None)
+
+    def echelon(self) -> tuple[list[int], Block]:
+        pivots, reduced = self.pivoted_echelon()
+        return pivots.columns, reduced
+
+    def find_pivots(self) -> Pivots:
+        leading = list(range(min(self.shape)))
+        return next(
+            guess
+            for guess in self._guesses()
+            if guess.columns == leading or self._eliminated(guess) is not None
+        )
+
+
+def _coefficients(polynomials: Sequence[fmpz_poly], k: int) -> list[Any]:
+    """k coefficients of each polynomial, one after another."""
+    flat: list[Any] = []
+    for polynomial in polynomials:
+        flat += polynomial.coeffs()
+        flat += [0] * (k - polynomial.length())
+    return flat
+
+
+@lru_cache(64)
+def _conjugation(field: SimpleExtension) -> tuple[fmpz_mat, fmpz]:
+    """The matrix with the conjugate of θʲ in column j, as numerators and a denominator."""
+    k, powers = field.modulus.degree(), [fmpq_poly(1)]
+    while len(powers) < k:
+        powers.append(powers[-1] * field.conjugate_theta % field.modulus)
+    common = reduce(fmpz.lcm, (a.denom() for a in powers))
+    flat = _coefficients([(a * common).numer() for a in powers], k)
+    return fmpz_mat(k, k, flat).transpose(), common
+
+
+@lru_cache(256)
+def _prime_below(field: SimpleExtension, bound: int) -> tuple[int, int]:
+    """The next prime down at which θ has a residue, and that residue."""
+    modulus = field.modulus.numer()
+    for p in count(bound - 1, -1):
+        usable = fmpz(p).is_prime() and modulus.leading_coefficient() % p
+        if usable and (roots := nmod_poly(modulus, p).roots()):
+            return p, min(int(root) for root, _ in roots)
+    raise AssertionError("unreachable")
+
+
+def _leading(matrix: nmod_mat) -> list[int]:
+    """The first independent columns."""
+    (reduced, rank), j = matrix.rref(), 0
+    columns = []
+    for i in range(rank):
+        while reduced[i, j] == 0:
+            j += 1
+        columns.append(j)
+    return columns

@@ -7,10 +7,11 @@ It reads a block's storage and calls none of its methods. It computes with Pytho
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import lru_cache
 from random import SystemRandom
 from typing import Any, TypeVar
 
-from flint import fmpz, nmod_mat
+from flint import fmpz, nmod_mat, nmod_poly
 
 from exactrls.errors import CertificateError
 
@@ -64,6 +65,26 @@ class Trial:
             numerators = nmod_mat(block.numerators, self.p)
         return numerators * self._inverse(block.denominator)
 
+    def planes_times(self, block: Any, vector: Any) -> Any:
+        """block · vector for a block over ℚ(θ). Row i of `vector` is entry i, in powers of θ."""
+        modulus, k = block.field.modulus, len(block.planes)
+        scale, times_theta = self._inverse(modulus.denom()), nmod_mat(k, k, self.p)
+        for j, c in enumerate(modulus.numer().coeffs()[:-1]):
+            times_theta[k - 1, j] = int(-c * scale % self.p)
+            if j:
+                times_theta[j - 1, j] = 1
+        total = nmod_mat(block.shape[0], k, self.p)
+        for plane in reversed(block.planes):
+            total = total * times_theta + self.image(plane) * vector
+        return total
+
+    def planes_image(self, block: Any, root: int) -> Any:
+        """A block over ℚ(θ) as an `nmod_mat`, given a residue for θ."""
+        return sum(
+            (self.image(plane) * pow(root, j, self.p) for j, plane in enumerate(block.planes)),
+            nmod_mat(*block.shape, self.p),
+        )
+
     def _root(self) -> int:
         return int(fmpz(self.p - 1).sqrtmod(self.p))
 
@@ -71,6 +92,20 @@ class Trial:
         if (residue := int(denominator % self.p)) == 0:
             raise UnluckyPrimeError
         return pow(residue, -1, self.p)
+
+
+@lru_cache(64)
+def trial_with_root(field: Any) -> tuple[Trial, int]:
+    """A prime at which the θ of a number field has a residue, and that residue.
+
+    Such primes may be as rare as one in the degree, so one is kept. That suits a proof,
+    which any prime can give, and not a test, which needs a fresh one.
+    """
+    while True:
+        trial = Trial()
+        if field.modulus.denom() % trial.p:
+            for root, _ in nmod_poly(field.modulus.numer(), trial.p).roots():
+                return trial, int(root)
 
 
 def probe(length: int) -> Vector:

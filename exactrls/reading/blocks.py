@@ -114,4 +114,6 @@ def _to_block(cells: Cells, values: Any, field: Field) -> Block:
         check_rationals(elements, cells.label)
     elif field.kind == "gaussian":
         check_rationals([part for a in elements for part in (a.x, a.y)], cells.label)
+    elif field.kind == "algebraic":
+        check_rationals([c for a in elements for c in a.polynomial.coeffs()], cells.label)
     return fast_block(field, cells.shape, elements)

@@ -2,25 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Any
 
 import sympy
-from flint import fmpq, fmpq_poly, fmpz
+from flint import fmpq, fmpq_poly, fmpz, fmpz_mat
 
 from exactrls.errors import InputError
-from exactrls.fields.base import Field
 from exactrls.fields.symbolic.expressions import (
     Expr,
     as_expression,
     rational,
+    scaled_terms,
     sympy_polynomial,
-    sympy_rational,
 )
 from exactrls.fields.symbolic.naming import named_basis, roots_of_unity
 from exactrls.fields.symbolic.radicals import text_of, turn_of
+from exactrls.fields.symbolic.simple import SimpleExtension, sympy_sum
 from exactrls.fields.symbolic.tower import Tower
 from exactrls.notation.numbers import format_decimal, to_float, to_fmpq
 from exactrls.notation.sums import complex_decimal, sum_latex, sum_text
@@ -53,7 +53,14 @@ class Algebraic:
 _tower = lru_cache(64)(Tower)
 
 
-class NumberField(Field):
+@lru_cache(1024)
+def _product_in(tower: Tower, factors: tuple[Expr, ...]) -> fmpq_poly | None:
+    """The value of a product, or None if it has a symbol."""
+    product = sympy.Mul(*factors, evaluate=False)
+    return None if product.free_symbols else tower.element(product)
+
+
+class NumberField(SimpleExtension):
     """The least field that holds some algebraic numbers and their complex conjugates.
 
     `domain` is a SymPy domain for the same field, in which entries may then come and go.
@@ -64,6 +71,7 @@ class NumberField(Field):
     def __init__(self, constants: tuple[Expr, ...], domain: Any = None) -> None:
         self.tower, self.domain = _tower(constants), domain
         self.tower = _tower(tuple(self.tower.generators))  # Equal fields share their elements.
+        self.modulus = self.tower.modulus
         self._texts = [text_of(generator) for generator in self.tower.generators]
         self.name = f"QQ({', '.join(self._texts)})"
         self.zero, self.one = (Algebraic(fmpq_poly(k), self.tower) for k in (0, 1))
@@ -71,14 +79,18 @@ class NumberField(Field):
         split = [name.as_coeff_Mul() for name in names]
         scales = [rational(scale) for scale, _ in split]
         self._names = [name for _, name in split]
-        self._to_names = self.tower.coordinates(
-            [a / c for a, c in zip(values, scales, strict=True)]
-        ).inv()
+        self._to_names, self._names_below = (
+            self.tower.coordinates([a / c for a, c in zip(values, scales, strict=True)])
+            .inv()
+            .numer_denom()
+        )
+        roots = roots_of_unity(self.tower)
         self._roots_of_unity = {  # A multiple of one reads better than its sum over the basis.
             str(value / size): (size, name)
-            for name, value in roots_of_unity(self.tower)
+            for name, value in roots
             for size in [abs(value.leading_coefficient())]
         }
+        self._root_heights = {_height(value) for _, value in roots}
         self.conjugate_theta = self.tower.element(self.tower.conjugate(self.tower.theta))
         self.is_real = self.conjugate_theta == self.tower.element(self.tower.theta)
 
@@ -87,15 +99,24 @@ class NumberField(Field):
             return Algebraic(value.polynomial, self.tower)
         if self.domain is not None and self.domain.of_type(value):
             value = self.domain.to_sympy(value)
-        expression = as_expression(value)
-        if expression.free_symbols:
-            raise InputError(f"a symbol is not an element of {self.name}")
-        try:
-            return Algebraic(self.tower.element(expression), self.tower)
-        except InputError as error:
-            raise InputError(
-                str(error).replace("not in the field", f"not in {self.name}")
-            ) from None
+        total = fmpq_poly()
+        for scale, factors in scaled_terms(as_expression(value)):
+            try:
+                term = _product_in(self.tower, factors)
+            except InputError as error:
+                raise InputError(
+                    str(error).replace("not in the field", f"not in {self.name}")
+                ) from None
+            if term is None:
+                raise InputError(f"a symbol is not an element of {self.name}")
+            total += term * rational(scale)
+        return Algebraic(total, self.tower)
+
+    def polynomial(self, a: Algebraic) -> fmpq_poly:
+        return a.polynomial
+
+    def from_numerators(self, numerators: Sequence[Any], denominator: fmpz) -> Algebraic:
+        return Algebraic(fmpq_poly(list(numerators), denominator), self.tower)
 
     def conjugate(self, a: Algebraic) -> Algebraic:
         if self.is_real:
@@ -132,13 +153,19 @@ class NumberField(Field):
 
     def terms(self, polynomial: fmpq_poly) -> list[tuple[fmpq, Expr]]:
         """An element as a sum of rationals times named numbers."""
-        if polynomial.length() > 1:
+        if (
+            self._root_heights
+            and polynomial.length() > 1
+            and _height(polynomial) in self._root_heights
+        ):
             size = abs(polynomial.leading_coefficient())
             for scale in size, -size:
                 if root := self._roots_of_unity.get(str(polynomial / scale)):
                     return [(scale / root[0], root[1])]
-        weights = (self._to_names * self.tower.coordinates([polynomial])).entries()
-        found = [pair for pair in zip(weights, self._names, strict=True) if pair[0] != 0]
+        k, below = len(self._names), polynomial.denom() * self._names_below
+        column = fmpz_mat(k, 1, polynomial.numer().coeffs() + [0] * (k - polynomial.length()))
+        weights = zip((self._to_names * column).entries(), self._names, strict=True)
+        found = [(fmpq(weight, below), name) for weight, name in weights if weight]
         return (len(found) > 1 and self._as_wave(polynomial)) or found
 
     @cached_property
@@ -158,8 +185,10 @@ class NumberField(Field):
 
     def _as_wave(self, polynomial: fmpq_poly) -> list[tuple[fmpq, Expr]] | None:
         """An element as a multiple of one cosine, if it is one."""
+        if not self._waves:
+            return None
         scale = polynomial.leading_coefficient()
-        if not self._waves or (found := self._waves.get(str(polynomial / scale))) is None:
+        if (found := self._waves.get(str(polynomial / scale))) is None:
             return None
         sign, name = sympy.cos(2 * sympy.pi * found[1]).as_coeff_Mul()
         if name.func not in (sympy.cos, sympy.sin):
@@ -189,7 +218,7 @@ class NumberField(Field):
         return complex_decimal(part(False), part(True))
 
     def to_sympy(self, a: Algebraic) -> Expr:
-        return sympy.Add(*(sympy_rational(c) * name for c, name in self.terms(a.polynomial)))
+        return sympy_sum(self.terms(a.polynomial))
 
     def to_latex(self, a: Algebraic) -> str:
         return sum_latex((c, factor_latex(name)) for c, name in self.terms(a.polynomial))
@@ -237,6 +266,12 @@ def factor_texts(name: Expr) -> tuple[str, ...]:
 def factor_latex(name: Expr) -> tuple[str, ...]:
     # The round trip renames the variable of a CRootOf, which is the only text of a user's here.
     return () if name == 1 else (sympy.latex(as_expression(text_of(name))),)
+
+
+def _height(polynomial: fmpq_poly) -> int:
+    """The bits of the longest coefficient, once they are coprime integers. Multiples share it."""
+    numerator = polynomial.numer()
+    return int((numerator // numerator.content()).height_bits())
 
 
 def _exact(number: Any) -> fmpq:

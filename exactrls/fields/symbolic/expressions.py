@@ -223,8 +223,31 @@ def without_floats(value: Expr, read: Callable[[Expr], int | Fraction]) -> Expr:
     """The expression with each Float made exact by our `floats` rule, before SymPy can guess."""
     if not isinstance(value, sympy.Basic):
         return value
+    if not _has_float(value):
+        return value
     floats = value.atoms(sympy.Float)
     return value.xreplace({number: sympy_rational(read(number)) for number in floats})
+
+
+def _has_float(value: Expr) -> bool:
+    """As `value.has(Float)`, in a tenth of the time."""
+    parts = [value]
+    for part in parts:
+        if isinstance(part, sympy.Float):
+            return True
+        parts += getattr(part, "args", ())
+    return False
+
+
+def scaled_terms(expression: Expr) -> list[tuple[Expr, tuple[Expr, ...]]]:
+    """Each term of a sum as a rational number and its other factors, which entries often share."""
+    terms = []
+    for term in expression.args if expression.is_Add else (expression,):
+        factors = term.args if term.is_Mul else (term,)
+        terms.append(
+            (factors[0], factors[1:]) if factors[0].is_Rational else (sympy.S.One, factors)
+        )
+    return terms
 
 
 def fold(

@@ -1,14 +1,16 @@
 """The Gaussian rationals ℚ(i), on SymPy's `QQ_I`."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
 import sympy
-from flint import fmpq
+from flint import fmpq, fmpq_poly, fmpz
 
 from exactrls.errors import InputError, quoted
-from exactrls.fields.base import Element, Field
-from exactrls.fields.symbolic.expressions import as_expression, fold, rational, sympy_rational
+from exactrls.fields.base import Element
+from exactrls.fields.symbolic.expressions import as_expression, fold, rational, scaled_terms
+from exactrls.fields.symbolic.simple import SimpleExtension, sympy_sum
 from exactrls.notation.numbers import Complex, format_decimal, to_float, to_fmpq
 from exactrls.notation.parser import Algebra
 from exactrls.notation.sums import complex_decimal, sum_latex, sum_text
@@ -19,8 +21,11 @@ _QQ, _QQ_I = sympy.QQ, sympy.QQ_I
 
 def from_parts(real: Any, imaginary: Any) -> Element:
     """The element for two rationals of any type."""
-    x, y = (_QQ.dtype(int(part.numerator), int(part.denominator)) for part in (real, imaginary))
-    return _QQ_I.dtype.new(x, y)
+    return _QQ_I.dtype.new(_in_domain(real), _in_domain(imaginary))
+
+
+def _in_domain(a: Any) -> Any:
+    return a if type(a) is _QQ.dtype else _QQ.dtype(int(a.numerator), int(a.denominator))
 
 
 def parts(a: Element) -> tuple[fmpq, fmpq]:
@@ -36,11 +41,12 @@ class _Reader(Algebra):
         return from_parts(0, 1) if unit else super().name(name, is_quoted)
 
 
-class GaussianRationals(Field):
+class GaussianRationals(SimpleExtension):
     """ℚ(i), with complex conjugation. Entries come back as SymPy expressions, or `native`."""
 
     kind, name, definite = "gaussian", "QQ_I", True
     zero, one = _QQ_I.zero, _QQ_I.one
+    modulus, conjugate_theta, is_real = fmpq_poly([1, 0, 1]), fmpq_poly([0, -1]), False
 
     def __init__(self, native: bool = False) -> None:
         self._native = native
@@ -58,7 +64,18 @@ class GaussianRationals(Field):
                 raise InputError(f"{quoted(value)} is not a Gaussian rational")
             return from_parts(0, 1) if part is sympy.I else from_parts(rational(part), 0)
 
-        return fold(as_expression(value), leaf)
+        expression = as_expression(value)
+        terms = scaled_terms(expression)
+        found = {factors: c for c, factors in terms}
+        if len(found) == len(terms) and found.keys() <= {(), (sympy.I,)}:
+            return from_parts(found.get((), 0), found.get((sympy.I,), 0))
+        return fold(expression, leaf)
+
+    def polynomial(self, a: Element) -> fmpq_poly:
+        return fmpq_poly(list(parts(a)))
+
+    def from_numerators(self, numerators: Sequence[Any], denominator: fmpz) -> Element:
+        return from_parts(fmpq(numerators[0], denominator), fmpq(numerators[1], denominator))
 
     def conjugate(self, a: Element) -> Element:
         return a.new(a.x, -a.y)
@@ -80,7 +97,7 @@ class GaussianRationals(Field):
         return complex_decimal(*(format_decimal(part, digits) for part in parts(a)))
 
     def to_sympy(self, a: Element) -> Any:
-        return sympy_rational(a.x) + sympy.I * sympy_rational(a.y)
+        return sympy_sum([(a.x, sympy.S.One), (a.y, sympy.I)])
 
     def to_latex(self, a: Element) -> str:
         return sum_latex(zip(parts(a), ([], ["i"]), strict=True))

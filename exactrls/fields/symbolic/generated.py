@@ -13,14 +13,27 @@ from exactrls.fields.base import Field
 from exactrls.fields.rational import FMPQ, SYMPY
 from exactrls.fields.symbolic.algebraic import NumberField
 from exactrls.fields.symbolic.atoms import CIRCULAR, is_algebraic, needs, normalized
-from exactrls.fields.symbolic.expressions import Expr, as_expression
+from exactrls.fields.symbolic.expressions import Expr, as_expression, scaled_terms
 from exactrls.fields.symbolic.functions import FunctionField, _from_description
 from exactrls.fields.symbolic.gaussian import GAUSSIAN, NATIVE_GAUSSIAN
 
 
 def generators_of(expression: Expr) -> set[Expr]:
     """What a field needs in order to hold the expression. Raises InputError if none can."""
-    return needs(normalized(expression), set())
+    found: set[Expr] = set()
+    for _, factors in scaled_terms(expression):
+        if (needed := _needs_of_normal(factors)) is None:
+            return needs(normalized(expression), set())
+        found |= needed
+    return found
+
+
+@lru_cache(1024)
+def _needs_of_normal(factors: tuple[Expr, ...]) -> frozenset[Expr] | None:
+    """What some factors need, or None if normalizing changes them, and so may cancel terms."""
+    if any(normalized(factor) != factor for factor in factors):
+        return None
+    return frozenset().union(*(needs(factor, set()) for factor in factors))
 
 
 def generated(generators: Iterable[Expr]) -> Field:
