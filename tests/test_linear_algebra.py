@@ -404,6 +404,7 @@ def test_a_right_inverse_is_no_inverse(tmp_path):
 BLOCKS = [
     (RationalBlock, "3", None),
     (PlanesBlock, "I", None),
+    (PlanesBlock, "sqrt(2)", None),
     (ModularBlock, "3", "GF(101)"),
     (DenseBlock, "a", "GF(121)"),
     (PolynomialBlock, "t", "symbolic"),

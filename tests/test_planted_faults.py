@@ -215,9 +215,11 @@ BLOCKS = {
 }
 
 
-@pytest.mark.parametrize("kind", BLOCKS)
-def test_each_block(kind):
-    use = answers(BLOCKS[kind]())
+@pytest.mark.parametrize(
+    ("kind", "field"), [*BLOCKS.items(), (PlanesBlock, lambda: field_of("2^(1/3)"))]
+)
+def test_each_block(kind, field):
+    use = answers(field())
     assert_caught(kind, "__matmul__", off, *use.values())
     assert_caught(kind, "solve", off, use["pinv"], use["ginv"], use["lstsq"], use["rank"])
     assert_caught(kind, "echelon", lambda e: (e[0], off(e[1])), use["factors"], use["nullspace"])

@@ -240,8 +240,9 @@ class Block(ABC):
 
 
 def _from_texts(kind: type[Block], field: Field, shape: Shape, texts: list[str]) -> Block:
-    """What the first release's pickles call."""
-    return kind.build(field, shape, [field(text) for text in texts])
+    """What the first release's pickles call. The field may have a faster block than `kind` now."""
+    block: Block = maker_of("block")(field, shape, texts)
+    return block
 
 
 def vstack(first: Block, *others: Block) -> Block:

@@ -8,12 +8,14 @@ from flint import fmpz_mat
 from exactrls.fields import Element, Field
 from exactrls.fields.finite.extension import FiniteField
 from exactrls.fields.finite.prime import PrimeField
-from exactrls.fields.rational import Rationals
+from exactrls.fields.rational import FMPQ, Rationals
 from exactrls.kernels import rational
 from exactrls.kernels.block import Block, Shape
 from exactrls.kernels.dense import DenseBlock
 from exactrls.kernels.extension import ExtensionBlock
 from exactrls.kernels.rational import RationalBlock
+
+_ON_PLANES = "gaussian", "algebraic"
 
 
 def fast_block(field: Field, shape: Shape, entries: Sequence[Element]) -> Block:
@@ -30,7 +32,7 @@ def fast_block(field: Field, shape: Shape, entries: Sequence[Element]) -> Block:
         from exactrls.kernels.polynomial import PolynomialBlock
 
         return PolynomialBlock.build(field, shape, entries)
-    if field.kind in ("gaussian", "algebraic"):
+    if field.kind in _ON_PLANES:
         from exactrls.kernels.planes import PlanesBlock
 
         return PlanesBlock.build(field, shape, entries)
@@ -45,6 +47,10 @@ def integer_block(field: Field, shape: Shape, values: list[int]) -> Block:
         from exactrls.kernels.modular import ModularBlock
 
         return ModularBlock.from_integers(field, shape, values)
+    if field.kind in _ON_PLANES:
+        from exactrls.kernels.planes import PlanesBlock
+
+        return PlanesBlock.of_rationals(field, RationalBlock(FMPQ, fmpz_mat(*shape, values)))
     return fast_block(field, shape, [field.convert(value) for value in values])
 
 

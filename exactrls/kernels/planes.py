@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache, reduce
 from itertools import chain, count
 from operator import add, mul
@@ -18,8 +18,13 @@ from exactrls.kernels.dense import DenseBlock
 from exactrls.kernels.rational import RationalBlock
 from exactrls.limits import check_shape
 
-PLANE_PRODUCT = 4
-PLANE_SOLVE = 1000
+# In degree k, products go plane by plane from this many times k² multiplications, and below that
+# entry by entry. In ms, planes against entries: k = 8 takes 1.0 and 0.9 at 4×4, and 2.6 and 8.0 at
+# 8×8. k = 16 takes 6.1 and 2.0 at 4×4, and 14 and 13 at 8×8.
+PLANE_PRODUCT = 2
+# n equations become one rational system up to the degree of this many times n. In ms, that against
+# Gauss-Jordan on the entries: k = 16 takes 2.8 and 1.1 at n = 2, 7.7 and 7.9 at 4, 38 and 77 at 8.
+PLANE_SOLVE = 4
 
 
 class PlanesBlock(Block):
@@ -157,6 +162,7 @@ class PlanesBlock(Block):
         (n, inner), m, k = self.shape, other.shape[1], len(self.planes)
         if 0 in (n, inner, m):
             return self.zeros(n, m)
+        # Two planes always win, and a large array over ℚ(i) then stays in its digits.
         if k <= 2 or n * inner * m >= PLANE_PRODUCT * k * k:
             return self._product_of_planes(other)
         return self._product_of_entries(other)
@@ -201,8 +207,7 @@ class PlanesBlock(Block):
         if n == 0:
             return rhs
         if k > PLANE_SOLVE * n:
-            a, b = (DenseBlock(self.field, x.shape, x.entries()) for x in (self, rhs))
-            return self.like((n, m), a.solve(b).entries())
+            return self.like((n, m), self._dense().solve(rhs._dense()).entries())
         solved = self._embedded().solve(vstack(*rhs.planes))
         flat, size = solved.numerators.entries(), n * m
         planes = [fmpz_mat(n, m, flat[j * size : (j + 1) * size]) for j in range(k)]
@@ -223,13 +228,11 @@ class PlanesBlock(Block):
         whole = fmpz_mat(k * m, k * n, flat).transpose()
         return RationalBlock(FMPQ, whole, denominator * top ** (k - 1))
 
-    def _guesses(self) -> Iterator[Pivots]:
-        """The pivots modulo one prime after another. Each minor is invertible in the field too."""
-        planes, p = self._integers()[0], 2**31
-        while True:
-            p, root = _prime_below(self.field, p)
-            image = reduce(lambda a, b: a * root + b, (nmod_mat(a, p) for a in reversed(planes)))
-            yield Pivots(_leading(image.transpose()), _leading(image))
+    def _guess(self) -> Pivots:
+        """The pivots modulo a prime. Their minor is invertible in the field too."""
+        planes, (p, root) = self._integers()[0], _prime_with_root(self.field)
+        image = reduce(lambda a, b: a * root + b, (nmod_mat(a, p) for a in reversed(planes)))
+        return Pivots(_leading(image.transpose()), _leading(image))
 
     def _eliminated(self, guess: Pivots) -> Block | None:
         """The nonzero rows of the reduced echelon form, if it has these pivots."""
@@ -246,21 +249,23 @@ class PlanesBlock(Block):
         return vstack(self.identity(len(rows)), X.T).spread(columns + free, m).T
 
     def pivoted_echelon(self) -> tuple[Pivots, Block]:
-        # Only the primes that divide the norm of one minor can mislead, so this ends.
-        found = ((guess, self._eliminated(guess)) for guess in self._guesses())
-        return next((guess, reduced) for guess, reduced in found if reduced is not None)
+        guess = self._guess()
+        if (reduced := self._eliminated(guess)) is not None:
+            return guess, reduced
+        pivots, reduced = self._dense().pivoted_echelon()  # The prime divides the norm of a minor.
+        return pivots, self.like(reduced.shape, reduced.entries())
 
     def echelon(self) -> tuple[list[int], Block]:
         pivots, reduced = self.pivoted_echelon()
         return pivots.columns, reduced
 
     def find_pivots(self) -> Pivots:
-        leading = list(range(min(self.shape)))
-        return next(
-            guess
-            for guess in self._guesses()
-            if guess.columns == leading or self._eliminated(guess) is not None
-        )
+        guess = self._guess()
+        holds = guess.columns == list(range(min(self.shape))) or self._eliminated(guess) is not None
+        return guess if holds else self._dense().pivots
+
+    def _dense(self) -> Block:
+        return DenseBlock(self.field, self.shape, self.entries())
 
 
 def _coefficients(polynomials: Sequence[fmpz_poly], k: int) -> list[Any]:
@@ -283,11 +288,11 @@ def _conjugation(field: SimpleExtension) -> tuple[fmpz_mat, fmpz]:
     return fmpz_mat(k, k, flat).transpose(), common
 
 
-@lru_cache(256)
-def _prime_below(field: SimpleExtension, bound: int) -> tuple[int, int]:
-    """The next prime down at which θ has a residue, and that residue."""
+@lru_cache(64)
+def _prime_with_root(field: SimpleExtension) -> tuple[int, int]:
+    """The last prime below 2³¹ at which θ has a residue, and that residue."""
     modulus = field.modulus.numer()
-    for p in count(bound - 1, -1):
+    for p in count(2**31 - 1, -2):
         usable = fmpz(p).is_prime() and modulus.leading_coefficient() % p
         if usable and (roots := nmod_poly(modulus, p).roots()):
             return p, min(int(root) for root, _ in roots)

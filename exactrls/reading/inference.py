@@ -73,7 +73,7 @@ def _generated(known: list[Field], inputs: list[tuple[Cells, list[Any]]], symbol
     from exactrls.fields.symbolic.labels import names_among
 
     found = {generator for field in known for generator in field.generators() or ()}
-    given = [a for _, values in inputs for a in values if hasattr(a, "free_symbols")]
+    given = [a for _, values in inputs for a in values if hasattr(type(a), "free_symbols")]
     named = (
         names_among([*given, *found])
         if any(isinstance(a, str) for _, values in inputs for a in values)

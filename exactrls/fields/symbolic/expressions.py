@@ -230,7 +230,7 @@ def without_floats(value: Expr, read: Callable[[Expr], int | Fraction]) -> Expr:
 
 
 def _has_float(value: Expr) -> bool:
-    """As `value.has(Float)`, in a tenth of the time."""
+    """As `value.has(Float)`, which is slow."""
     parts = [value]
     for part in parts:
         if isinstance(part, sympy.Float):
