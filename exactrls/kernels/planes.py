@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache, reduce
+from functools import cached_property, lru_cache, reduce
 from itertools import chain, count
 from operator import add, mul
 from typing import Any
@@ -228,6 +228,7 @@ class PlanesBlock(Block):
         whole = fmpz_mat(k * m, k * n, flat).transpose()
         return RationalBlock(FMPQ, whole, denominator * top ** (k - 1))
 
+    @cached_property
     def _guess(self) -> Pivots:
         """The pivots modulo a prime. Their minor is invertible in the field too."""
         planes, (p, root) = self._integers()[0], _prime_with_root(self.field)
@@ -248,19 +249,18 @@ class PlanesBlock(Block):
             return None
         return vstack(self.identity(len(rows)), X.T).spread(columns + free, m).T
 
-    def pivoted_echelon(self) -> tuple[Pivots, Block]:
-        guess = self._guess()
-        if (reduced := self._eliminated(guess)) is not None:
-            return guess, reduced
-        pivots, reduced = self._dense().pivoted_echelon()  # The prime divides the norm of a minor.
-        return pivots, self.like(reduced.shape, reduced.entries())
-
     def echelon(self) -> tuple[list[int], Block]:
-        pivots, reduced = self.pivoted_echelon()
-        return pivots.columns, reduced
+        if (reduced := self._eliminated(self._guess)) is not None:
+            return list(self._guess.columns), reduced
+        columns, reduced = self._dense().echelon()  # The prime divides the norm of a minor.
+        return columns, self.like(reduced.shape, reduced.entries())
+
+    def pivoted_echelon(self) -> tuple[Pivots, Block]:
+        columns, reduced = self.echelon()
+        return self._guess if columns == self._guess.columns else self.pivots, reduced
 
     def find_pivots(self) -> Pivots:
-        guess = self._guess()
+        guess = self._guess
         holds = guess.columns == list(range(min(self.shape))) or self._eliminated(guess) is not None
         return guess if holds else self._dense().pivots
 
