@@ -112,6 +112,12 @@ def test_one_elimination_serves_the_whole_problem(monkeypatch):
     assert calls == [(1, n, n)]
 
 
+@pytest.mark.parametrize("entry", [2**63 - 1, -(2**63), 2**63, -(2**63) - 1])
+def test_long_lists_are_read_exactly_at_the_edge_of_a_word(entry, monkeypatch):
+    monkeypatch.setattr(rational, "LARGE_PRODUCT", 0)
+    assert xr.Matrix([[entry, 1], [-1, 0]]).tolist() == [[entry, 1], [-1, 0]]
+
+
 def test_an_unlucky_prime_changes_no_answer():
     diagonal = [P, *range(1, 100)]
     assert xr.solve(np.diag(diagonal), [1] * 100).x.tolist() == [Fraction(1, a) for a in diagonal]

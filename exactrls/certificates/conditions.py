@@ -15,7 +15,6 @@ from exactrls.certificates.ranks import (
 )
 from exactrls.certificates.ranks import require as require
 from exactrls.kernels import Block
-from exactrls.kernels.rational import is_nearly_full
 from exactrls.pickling import ByFields
 
 EQUATIONS = ("AXA = A", "XAX = X", "(AX)* = AX", "(XA)* = XA")
@@ -103,7 +102,7 @@ def prove_least_norm(problem: Problem, x: Block) -> None:
     S = problem.span
     if proved_rank(S) == S.shape[1]:  # The row space is everything.
         return
-    if is_nearly_full(S, S.rank):  # It is all that is orthogonal to the null space.
+    if S.is_nearly_full(S.rank):  # It is all that is orthogonal to the null space.
         shift = x if problem.prior is None else x - problem.prior
         holds = product(proved_null_vectors(S).H, shift).is_zero()
     else:

@@ -38,7 +38,7 @@ def rank_is_tested(A: Block) -> bool:
     """Whether `proved_rank` only tests the upper bound, whose kernel took long to prove it."""
     n, m = A.shape
     is_large = has_residues(A) and n * m >= rational.LARGE
-    return is_large and A.rank < min(n, m) and not rational.is_nearly_full(A, A.rank)
+    return is_large and A.rank < min(n, m) and not A.is_nearly_full(A.rank)
 
 
 def prove_rank(A: Block, pivots: Pivots, *, exactly: bool = True) -> None:
@@ -58,7 +58,7 @@ def prove_rank(A: Block, pivots: Pivots, *, exactly: bool = True) -> None:
         return
     if not exactly:
         spans = tried(lambda trial: _spans_modulo(trial, A, pivots, minor))
-    elif rational.is_nearly_full(A, len(rows)):
+    elif A.is_nearly_full(len(rows)):
         spans = _is_null_basis(A, A.null_vectors, columns)
     elif n < m:  # There are fewer other rows than other columns to account for.
         others = complement(rows, n)
@@ -94,7 +94,7 @@ def prove_independent(A: Block, pivots: Pivots) -> Block:
 
 def _is_invertible(minor: Any) -> bool:
     field, r = minor.field, minor.shape[0]
-    if rational.is_nearly_square(minor) and _has_inverse_modulo(minor):
+    if minor.is_nearly_square() and _has_inverse_modulo(minor):
         return True
     if has_residues(minor):  # A determinant that is not zero modulo a prime is not zero.
         return any(tried(lambda trial: trial.image(minor).rank() == r) for _ in range(_PRIMES))

@@ -218,6 +218,14 @@ class Block(ABC):
         basis = vstack(-reduced.take(None, free), self.identity(len(free)))
         return basis.spread(columns + free, m)
 
+    def is_nearly_square(self) -> bool:
+        """Whether one elimination modulo a prime, kept as `swept`, serves each later solve."""
+        return False
+
+    def is_nearly_full(self, rank: int) -> bool:
+        """Whether, besides, both null spaces are small at this rank."""
+        return False
+
     @cached_property
     def null_vectors(self) -> Block:
         """A basis of the null space that is kept. It need not be the one of `nullspace`."""

@@ -1,6 +1,7 @@
 """Which storage serves which field."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from flint import fmpz_mat
@@ -42,6 +43,12 @@ def fast_block(field: Field, shape: Shape, entries: Sequence[Element]) -> Block:
 def integer_block(field: Field, shape: Shape, values: list[int]) -> Block:
     """Python ints in the field's fastest storage, with no element made for each."""
     if isinstance(field, Rationals):
+        # So many are multiplied as digits. For 700×700, FLINT on the way there costs 0.3 s.
+        if len(values) >= max(rational.LARGE_PRODUCT, 1):
+            import numpy as np
+
+            with suppress(OverflowError):
+                return RationalBlock.from_array(field, np.array(values, np.int64).reshape(shape))
         return RationalBlock(field, fmpz_mat(*shape, values))
     if isinstance(field, PrimeField):
         from exactrls.kernels.modular import ModularBlock

@@ -133,7 +133,8 @@ def _cleared(
     values: list[fmpz], d: fmpz, modulus: fmpz, bits: int
 ) -> tuple[list[fmpz], fmpz] | None:
     """Numerators of at most so many bits for these residues, over d or a multiple of it."""
-    half, numerators = modulus // 2, []
+    half = modulus // 2
+    numerators: list[fmpz] = []
     for value in values:
         numerator = (value * d + half) % modulus - half
         if numerator.bit_length() > bits:  # A factor of the denominator cancelled in the mixture.

@@ -12,7 +12,7 @@ from typing import Any
 from flint import fmpz
 
 from exactrls.errors import CertificateError
-from exactrls.kernels import digits, rational, residues, sweep
+from exactrls.kernels import digits, residues, sweep
 from exactrls.kernels.block import Block, Pivots, complement
 
 _SAMPLE = 256  # Rows for a first, cheap guess at a low rank.
@@ -36,7 +36,7 @@ def proved_pivots(A: Any) -> Pivots:
 def _guesses(A: Any) -> Iterator[Pivots]:
     planes = A.digits
     count, n, m = planes.shape
-    sweeps = rational.is_nearly_square(A) and max(n, m) <= sweep.LARGEST
+    sweeps = A.is_nearly_square() and max(n, m) <= sweep.LARGEST
     if n > 2 * _SAMPLE and "swept" not in vars(A):
         sample = _SAMPLE // 6 if sweeps else _SAMPLE  # At a low rank, a sweep is cheap too.
         guess = _pivots_modulo(planes[:, :sample], next(primes()))
@@ -65,7 +65,7 @@ def _spans(A: Any, guess: Pivots) -> bool:
     rank = len(rows)
     if rank == min(n, m):
         return True
-    if rational.is_nearly_full(A, rank):
+    if A.is_nearly_full(rank):
         N = A.null_on(guess)
         if spans := (A @ N).is_zero():
             A.null_vectors = N

@@ -311,13 +311,20 @@ class RationalBlock(Block):
         residues, found = nmod_mat(left, _PRIME).rref()
         return Pivots(_leading(residues if found == rank else left.rref()[0], rank), columns)
 
+    def is_nearly_square(self) -> bool:
+        short, long = sorted(self.shape)
+        return short >= LARGE_SYSTEM and long <= short + SMALL_NULLITY
+
+    def is_nearly_full(self, rank: int) -> bool:
+        return self.is_nearly_square() and max(self.shape) <= rank + SMALL_NULLITY
+
     @cached_property
     def null_vectors(self) -> Block:
         pivots = self.pivots  # Proving them may leave the vectors here.
         return vars(self).get("null_vectors") or self.null_on(pivots)
 
     def nullspace(self) -> Block:
-        if is_nearly_full(self, self.rank):
+        if self.is_nearly_full(self.rank):
             N, m = self.null_vectors, self.shape[1]
             # It is the echelon form's basis if each free column needs only those before it.
             free = enumerate(complement(self.pivots.columns, m))
@@ -364,17 +371,6 @@ class RationalBlock(Block):
             numerators=numerators,
             denominator=int(self.denominator),
         )
-
-
-def is_nearly_square(A: Block) -> bool:
-    """Whether A is a large rational block, whose rank comes from `swept`."""
-    short, long = sorted(A.shape)
-    return isinstance(A, RationalBlock) and short >= LARGE_SYSTEM and long <= short + SMALL_NULLITY
-
-
-def is_nearly_full(A: Block, rank: int) -> bool:
-    """Whether, besides, both of its null spaces are small at this rank."""
-    return is_nearly_square(A) and max(A.shape) <= rank + SMALL_NULLITY
 
 
 def _counts_up(indices: Indices) -> bool:

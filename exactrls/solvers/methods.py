@@ -18,7 +18,6 @@ from exactrls.greville.rank_greville import Orthogonal, Orthonormal, RankGrevill
 from exactrls.greville.recursion import Recursion
 from exactrls.greville.row_by_row import final_pinv, final_solution, run
 from exactrls.kernels import Block, as_dense
-from exactrls.kernels.rational import is_nearly_full
 
 METHODS = ("auto", "rank-greville", "orthogonal", "orthonormal", "greville")
 
@@ -104,7 +103,7 @@ def shortest(A: Block, y: Block) -> Block:
 
 def shortens(A: Block) -> bool:
     """Whether the quick way to the shortest solution of Ax = y is `shortened`."""
-    return projects(A) or is_nearly_full(A, A.rank)
+    return projects(A) or A.is_nearly_full(A.rank)
 
 
 def shortened(A: Block, x: Block) -> Block:
