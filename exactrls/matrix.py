@@ -11,6 +11,7 @@ from typing import Any, Self
 from exactrls import display
 from exactrls.errors import InputError, ReadingNote, warn
 from exactrls.exports import Exported
+from exactrls.fields import Field
 from exactrls.fields.lookup import has_letters
 from exactrls.files import FilePath
 from exactrls.kernels import Block
@@ -187,6 +188,8 @@ class Matrix(_Array):
 
     def tolist(self) -> list[list[Any]]:
         """The rows, as lists of the field's own numbers."""
+        if type(self.field).export is Field.export:
+            return self._block.rows()
         return [list(map(self.field.export, row)) for row in self._block.rows()]
 
     def __repr__(self) -> str:

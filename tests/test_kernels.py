@@ -6,7 +6,6 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
-from flint import fmpz_mat
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -80,5 +79,6 @@ def test_modular_products_at_the_edge_of_their_bounds(k):
 
 def test_lifting_declines_when_its_prime_is_unlucky():
     A = np.diag([lifting.PRIME, *range(1, 30)])
-    assert lifting.solve(fmpz_mat(A.tolist()), fmpz_mat(np.eye(30, dtype=int).tolist())) is None
+    a = unwrap(xr.Matrix(A))
+    assert lifting.solve(a, a.identity(30)) is None
     assert xr.pinv(A)[0, 0] == Fraction(1, lifting.PRIME)

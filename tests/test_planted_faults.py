@@ -126,6 +126,10 @@ def low_pinv():
     return xr.pinv(LOW)
 
 
+def low_entries():
+    return low_pinv().tolist()
+
+
 def low_lstsq():
     return xr.lstsq(LOW, np.arange(20))
 
@@ -157,8 +161,12 @@ LARGE_FAULTS = [
     (blas, "product", flipped, floats, lazy, weighted, decimal, complexes, lists, low_pinv),
     (digits, "product", flipped, lists, weighted_lists, fitted, low_pinv, low_lstsq),
     (digits, "from_array", first(flipped), fitted, low_pinv, lambda: xr.rank(LOW)),
-    (digits, "to_integers", lambda values: [a + 1 for a in values], lists, low_lstsq),
-    (digits, "combine", flipped, fitted, low_pinv, lambda: xr.ginv(LOW)),
+    (digits, "to_integers", lambda values: [a + 1 for a in values], lists, low_lstsq, low_entries),
+    (digits, "combine", flipped, low_pinv, lambda: xr.ginv(LOW)),
+    (digits, "scaled", flipped, fitted, low_pinv),
+    (digits, "from_flint", flipped, lambda: xr.pinv(A)),
+    (digits, "from_integers", flipped, lambda: xr.pinv(LOW.tolist())),
+    (methods, "combination", off, low_pinv, lambda: xr.pinv(LOW.tolist())),
     (digits, "sum_of_squares", lambda _: 1, lambda: xr.rank(UNLUCKY)),
     (rank, "_spans", lambda _: True, lambda: xr.rank(UNLUCKY), lambda: xr.pinv(UNLUCKY)),
     (rank, "_spans", lambda _: True, lambda: xr.lstsq(UNLUCKY, [0] * 20)),

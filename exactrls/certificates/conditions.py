@@ -66,11 +66,24 @@ def prove_pinv(A: Block, X: Block, rank: int, combination: Block | None = None) 
         return  # AX = I makes XA = I too, and the four equations follow.
     if combination is not None:
         spanned = is_product(A.take(A.pivots.rows).H, combination, X)
+    elif A.rank == m:  # Once the columns are shown to be independent, the rows span everything.
+        spanned = True
     elif A.field.symbolic:  # What is orthogonal to the null space is a combination of the rows.
         N = proved_nullspace(A)
         spanned = is_product(N.H, X, A.zeros(N.shape[1], n))
     else:
         spanned = False
+    _prove_equations(A, X, rank, spanned)
+
+
+def proved_from_combination(A: Block, combination: Block) -> Block:
+    """X = A[pivot rows]*·Y, once it is shown to be A⁺. Making it here saves making it twice."""
+    X = product(A.take(A.pivots.rows).H, combination)
+    _prove_equations(A, X, A.rank, spanned=True)
+    return X
+
+
+def _prove_equations(A: Block, X: Block, rank: int, spanned: bool) -> None:
     holds = penrose(A, X, spanned).equations
     for number, text in enumerate(EQUATIONS):
         require(holds[number], f"Penrose equation {number + 1}, {text},")

@@ -173,6 +173,10 @@ class Block(ABC):
         """A largest invertible submatrix. Its size is the rank, proved."""
         return self.find_pivots()
 
+    def with_guessed_pivots(self) -> Block:
+        """An equal block whose `pivots` may be too few, for a caller that proves the rank."""
+        return self
+
     def find_pivots(self) -> Pivots:
         columns = self.echelon()[0]
         if len(columns) == self.shape[0]:

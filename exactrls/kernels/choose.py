@@ -49,7 +49,7 @@ def integer_block(field: Field, shape: Shape, values: list[int]) -> Block:
 
             with suppress(OverflowError):
                 return RationalBlock.from_array(field, np.array(values, np.int64).reshape(shape))
-        return RationalBlock(field, fmpz_mat(*shape, values))
+        return RationalBlock.from_integers(field, shape, values)
     if isinstance(field, PrimeField):
         from exactrls.kernels.modular import ModularBlock
 

@@ -7,7 +7,9 @@ Every product here rests on one fact: if the absolute values of integer terms su
 2⁵³, each partial sum is a float64, so BLAS adds them exactly in whatever order it likes.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import repeat
+from operator import sub
 from typing import Any
 
 import numpy as np
@@ -24,6 +26,8 @@ _HALF = 1 << (BITS - 1)
 _EXACT = 1 << 53
 _LONGEST_SUM = 1 << 22  # Terms of at most 2¹⁵·2¹⁵ each: their sum is at most 2⁵².
 _CHUNK = 1 << 21  # The numbers in a temporary array.
+# Planes are worked on in groups of this many numbers, which stay in the cache.
+_CACHED = 1 << 14
 
 
 def from_integers(values: Sequence[int], shape: tuple[int, ...]) -> Digits:
@@ -38,15 +42,33 @@ def from_integers(values: Sequence[int], shape: tuple[int, ...]) -> Digits:
     return _trimmed(np.ascontiguousarray(digits.T).reshape(count, *shape))
 
 
-def to_integers(digits: Digits) -> list[int]:
-    """The entries as Python ints, row after row."""
+def from_flint(matrix: Any) -> Digits:
+    """The digits of an `fmpz_mat`."""
+    shape = matrix.nrows(), matrix.ncols()
+    if shape[0] == shape[1] and matrix.is_one():
+        return np.eye(*shape, dtype=np.int16)[None]
+    entries = matrix.entries()
+    try:
+        words = np.fromiter(entries, np.int64, len(entries))
+    except OverflowError:
+        return from_integers(list(map(int, entries)), shape)
+    return from_array(words.reshape(shape))[0]
+
+
+def to_integers(digits: Digits, kind: Any = int) -> list[Any]:
+    """The entries, row after row, as Python's ints or as another `kind` with `from_bytes`."""
     count = len(digits)
     flat = digits.reshape(count, -1)
     if count <= 3:
-        return _merged(flat, np.int64).tolist()
-    raw = (flat.T.astype("<u2") ^ _HALF).tobytes()
-    size, offset = 2 * count, _offset(count)
-    return [int.from_bytes(raw[i : i + size], "little") - offset for i in range(0, len(raw), size)]
+        return list(map(kind, _merged(flat, np.int64).tolist()))
+    values: list[Any] = []
+    offset, read = kind(_offset(count)), kind.from_bytes
+    for start in range(0, flat.shape[1], 1024):
+        raw = flat[:, start : start + 1024].T.astype("<i2", order="C")
+        raw ^= -_HALF
+        texts = raw.view(f"V{2 * count}").ravel().tolist()
+        values += map(sub, map(read, texts, repeat("little")), repeat(offset))
+    return values
 
 
 def _offset(count: int) -> int:
@@ -77,14 +99,21 @@ def carry(planes: NDArray[np.int64], step: int = 1) -> Digits:
     return _trimmed(digits)
 
 
-def _carry_into(digits: Digits, planes: NDArray[np.int64], step: int) -> None:
-    rest = np.zeros(planes.shape[1:], np.int64)
-    for t in range(len(digits)):
-        if t % step == 0 and t // step < len(planes):
-            rest += planes[t // step]
-        digits[t] = rest  # The cast wraps around, which leaves just the signed digit.
-        rest += _HALF
-        rest >>= BITS
+def _carry_into(digits: Digits, planes: Iterable[NDArray[np.int64]], step: int) -> None:
+    # With 2¹⁵ added to each digit, signed digits are unsigned ones, which a shift peels off.
+    rest, waiting = np.zeros(digits.shape[1:], np.int64), iter(planes)
+    offset, bits = np.array(_offset(step), np.int64), np.array(BITS, np.int64)
+    for t, digit in enumerate(digits):
+        if t % step == 0:
+            if (plane := next(waiting, None)) is not None:
+                rest += plane
+            elif not rest.any():
+                digits[t:] = -_HALF
+                break
+            rest += offset
+        digit[...] = rest  # The cast keeps the lowest 16 bits.
+        rest >>= bits
+    digits ^= -_HALF
 
 
 def combine(planes: NDArray[Any], weights: Sequence[int]) -> Digits:
@@ -95,18 +124,30 @@ def combine(planes: NDArray[Any], weights: Sequence[int]) -> Digits:
     table = from_integers(weights, (len(weights),)).astype(np.float64)
     flat = planes.reshape(len(planes), -1)
     digits = np.empty((len(table) + 4, flat.shape[1]), np.int16)
-    width = max(1, _CHUNK // max(table.shape))
+    width = max(1, min(_CACHED // 8, _CHUNK // len(flat)))
     for start in range(0, flat.shape[1], width):
         part = slice(start, start + width)
-        sums = blas.product(table, flat[:, part].astype(np.float64))
-        _carry_into(digits[:, part], sums, 1)
+        _carry_into(digits[:, part], _tabled(table, flat[:, part].astype(np.float64)), 1)
     return _trimmed(digits.reshape(len(digits), *planes.shape[1:]))
+
+
+def _tabled(table: blas.Whole, planes: blas.Whole) -> Iterator[NDArray[np.int64]]:
+    """The rows of table @ planes. Short weights have no high digits, and are left out there."""
+    for t in range(0, len(table), 16):
+        first = int(table[t : t + 16].any(axis=0).argmax())
+        yield from blas.product(table[t : t + 16, first:], planes[first:])
 
 
 def scaled(digits: Digits, factor: int) -> Digits:
     """The matrix times an integer."""
     if factor == 1:
         return _trimmed(digits)
+    if len(digits) == 1:  # A digit times 32 bits of the factor is below 2⁴⁷.
+        wide, sign = digits[0].astype(np.int64), -1 if factor < 0 else 1
+        limbs = [abs(factor) >> t & 0xFFFFFFFF for t in range(0, factor.bit_length(), 32)]
+        result = np.empty((2 * len(limbs) + 2, *wide.shape), np.int16)
+        _carry_into(result, (wide * (sign * limb) for limb in limbs), 2)
+        return _trimmed(result)
     if len(digits) > 64:  # The table that `combine` builds grows with the square of the planes.
         return from_integers([value * factor for value in to_integers(digits)], digits.shape[1:])
     return combine(digits, [factor << (BITS * t) for t in range(len(digits))])
@@ -135,36 +176,52 @@ def can_multiply(inner: int, shorter: int) -> bool:
 
 
 def product(a: Digits, b: Digits) -> Digits:
-    """a @ b, with one BLAS call for each plane of the factor that has fewer."""
+    """a @ b, plane by plane."""
     if (len(a), a[0].size) < (len(b), b[0].size):
         return product(b.swapaxes(1, 2), a.swapaxes(1, 2)).swapaxes(1, 2)
     (_, n, k), m = a.shape, b.shape[2]
-    # If b is small enough, multiply by all of it at once. If it is smaller still, also take
-    # a's digits in pairs, which are at most 2³¹ + 2¹⁵. `reach` bounds a sum for digits of size 1.
-    factors, step = b.astype(np.float64), 1
-    if len(b) <= 2:
-        whole = _merged(b, np.float64)
-        reach = int(np.abs(whole).sum(axis=0).max(initial=0))
-        if reach * _HALF <= _EXACT:
-            factors = whole[None]
-            step = 2 if len(a) > 1 and reach * (2**31 + _HALF) <= _EXACT else 1
-    count = -(-len(a) // step)
+    # If b is small enough, multiply by all of it at once. If the factors are smaller still, take
+    # a's digits in pairs, which are at most 2³¹ + 2¹⁵. `_reach` bounds a sum for digits of size 1.
+    factors = b.astype(np.float64)
+    if 1 < len(b) <= 3 and _reach(whole := _merged(b, np.float64)[None]) * _HALF <= _EXACT:
+        factors = whole
+    # A plane of sums adds one of at most 2⁵³ for each factor, and has to stay below 2⁶².
+    paired = len(a) > 1 and len(factors) < 1 << 9 and _reach(factors) * (2**31 + _HALF) <= _EXACT
+    step = 2 if paired else 1
     digits = np.empty((len(a) + len(b) + 2, n, m), np.int16)
-    height = max(1, _CHUNK // ((count + len(factors)) * max(k, m)))
+    widest = max(k, m)
+    held = 1 if len(factors) == 1 else len(digits)
+    height = max(1, min(_CHUNK // (held * widest), max(128, _CACHED // widest)))
     for start in track(range(0, n, height), "Multiplying", -(-n // height)):
-        part = a[:, start : start + height]
+        rows = slice(start, start + height)
+        sums = _sums(a[:, rows], factors, step)
+        _carry_into(digits[:, rows], sums, step if len(factors) == 1 else 1)
+    return _trimmed(digits)
+
+
+def _reach(factors: blas.Whole) -> int:
+    return int(np.abs(factors).sum(axis=1).max(initial=0))
+
+
+def _sums(a: Digits, factors: blas.Whole, step: int) -> Iterator[NDArray[np.int64]]:
+    """The planes of a @ factors before any carry, lowest first, taking `step` digits of a at once.
+
+    With one factor they are `step` digits apart, and with several they are one digit apart.
+    """
+    (_, n, k), (count, _, m) = a.shape, factors.shape
+    group = step * max(1, _CACHED // (n * max(k, m)))
+    sums = np.zeros((len(a) + count - 1 if count > 1 else 0, n, m), np.int64)
+    for start in range(0, len(a), group):
+        part = a[start : start + group]
         left = part[::step].astype(np.float64)
         if step == 2:
-            left[: len(a) // 2] += part[1::2] * float(1 << BITS)
-        left, shape = left.reshape(-1, k), (count, part.shape[1], m)
-        if len(factors) == 1:
-            sums = blas.product(left, factors[0]).reshape(shape)
+            left[: len(part) // 2] += part[1::2] * float(1 << BITS)
+        if count == 1:
+            yield from blas.product(left, factors[0])
         else:
-            sums = np.zeros((count + len(factors) - 1, *shape[1:]), np.int64)
-            for t, factor in enumerate(factors):
-                sums[t : t + count] += blas.product(left, factor).reshape(shape)
-        _carry_into(digits[:, start : start + height], sums, step)
-    return _trimmed(digits)
+            for t, factor in enumerate(factors, start):
+                sums[t : t + len(part) : step] += blas.product(left, factor)
+    yield from sums
 
 
 def sum_of_squares(digits: Digits) -> int:

@@ -2,10 +2,12 @@
 
 import math
 import random
+from itertools import accumulate
+from operator import mul
 from typing import Any
 
 import numpy as np
-from flint import fmpz_mat
+from flint import fmpz_mat, nmod_mat
 from numpy.typing import NDArray
 
 from exactrls.kernels import blas, digits, residues
@@ -14,38 +16,46 @@ from exactrls.progress import track
 PRIME = 4_194_301  # The largest below 2²², so a signed residue is below 2²¹.
 LARGEST = 2048  # Rows: a sum of 2¹¹ products of signed residues is below 2⁵³.
 _MOST_PLANES = 256  # Base-p digits of an entry: 2⁸ such sums, and 2⁸ products, are below 2⁶².
+_FLINT_INVERTS = 150  # Rows, up to which FLINT inverts modulo p sooner than BLAS.
+_P, _HALF = np.array(PRIME, np.int64), np.array(PRIME // 2, np.int64)  # Converted once.
 _SMALL_FACTORS = math.lcm(*range(1, 41))
 
 
-def solve(a: fmpz_mat, b: fmpz_mat) -> tuple[digits.Digits, int] | None:
-    """(N, d) with a @ N = d·b, or None if this path cannot find them.
+def solve(a: Any, b: Any, scale: int = 1) -> tuple[digits.Digits, int] | None:
+    """(N, d) with a @ N = d·scale·b for the numerators of two blocks, or None if this path fails.
 
     One solve by FLINT, for a fixed mixture of b's columns, gives the likely denominator d.
-    Lifting then finds the digits of N in base p, and keeps the exact remainder d·b − a @ N.
+    Lifting then finds the digits of N in base p, and keeps the exact remainder d·scale·b − a @ N.
     The answer stands only if that remainder reaches zero, so a wrong guess cannot pass.
     Raises ZeroDivisionError if a is singular.
     """
-    n, k = b.nrows(), b.ncols()
-    left, right = _in_base(a), _in_base(b)
-    if left is None or right is None:
+    k = b.shape[1]
+    if max(len(a.digits), len(b.digits)) * digits.BITS > 21 * _MOST_PLANES:
         return None
+    left, right = _in_base(a.digits), _in_base(b.digits)
     generator = random.Random(0)
-    mixture = fmpz_mat(k, 1, [generator.getrandbits(20) for _ in range(k)])
-    solved: Any = a.solve(b * mixture)
-    sample, denominator = solved.numer_denom()
+    mixture = fmpz_mat(k, 1, [generator.getrandbits(20) * scale for _ in range(k)])
+    sample, denominator = a.numerators.solve(b.numerators * mixture).numer_denom()
     d = int(denominator) * _SMALL_FACTORS
     try:
-        identity = np.eye(n, dtype=np.int64)
-        inverse = residues.solve(left[0] % PRIME, identity, PRIME)
+        inverse = _inverse(a.numerators, left[0])
     except ZeroDivisionError:
         return None
     # The mixture is about as large as the largest column, so it tells how far to go.
-    bits = max(value.bit_length() for value in [denominator, *sample.entries()]) + 128
+    bits = max(value.bit_length() for value in [denominator * scale, *sample.entries()]) + 128
     steps = bits // 21 + len(left) + len(right)
-    planes = _lift(left, _signed(inverse), right, d, steps) if steps < 1 << 14 else None
+    planes = _lift(left, _signed(inverse), right, d * scale, steps) if steps < 1 << 14 else None
     if planes is None:
         return None
-    return digits.combine(planes, [PRIME**t for t in range(len(planes))]), d
+    return digits.combine(planes, list(accumulate([PRIME] * (len(planes) - 1), mul, initial=1))), d
+
+
+def _inverse(a: fmpz_mat, lowest: NDArray[np.int64]) -> NDArray[np.int64]:
+    """The inverse modulo p of a, whose lowest digits in base p are given too."""
+    n = len(lowest)
+    if n > _FLINT_INVERTS:
+        return residues.solve(lowest % PRIME, np.eye(n, dtype=np.int64), PRIME)
+    return np.fromiter(map(int, nmod_mat(a, PRIME).inv().entries()), np.int64).reshape(n, n)
 
 
 def _lift(
@@ -59,37 +69,50 @@ def _lift(
     _, n, k = right.shape
     stacked, undo = left.reshape(-1, n).astype(np.float64), inverse.astype(np.float64)
     # What is still to be explained, divided by p^t, is remainder (in base p) plus d·right.
-    remainder = np.zeros((max(len(left), len(right)) + 1, n, k), np.int64)
+    # Dividing by p slides the remainder one plane along a buffer of twice its length.
+    length = max(len(left), len(right)) + 1
+    buffer = np.zeros((2 * length, n, k), np.int64)
     planes = np.empty((steps, n, k), np.int32)
     for t in track(range(steps), "Solving", steps):
+        if t % length == 0:
+            buffer[:length], buffer[length:] = buffer[length:], 0
+        remainder = buffer[t % length :][:length]
         d, digit = divmod(d, PRIME)
-        remainder[: len(right)] += digit * right
-        planes[t] = _signed(blas.product(undo, _signed(remainder[0]).astype(np.float64)))
-        explained = blas.product(stacked, planes[t].astype(np.float64))
+        if digit:
+            remainder[: len(right)] += digit * right
+        planes[t] = found = _signed(blas.product(undo, _signed(remainder[0]).astype(np.float64)))
+        explained = blas.product(stacked, found.astype(np.float64))
         remainder[: len(left)] -= explained.reshape(-1, n, k)
-        remainder[1] += remainder[0] // PRIME  # Exact, by the choice of the digit.
-        remainder[:-1] = remainder[1:]
-        remainder[-1] = 0
-        if d == 0 and not planes[t].any() and not remainder.any():
+        remainder[1] += remainder[0] // _P  # Exact, by the choice of the digit.
+        if d == 0 and not remainder[1].any() and not remainder[2:].any():
             return planes[: t + 1]
     return None
 
 
 def _signed(values: NDArray[np.int64]) -> NDArray[np.int64]:
     """The residues nearest zero."""
-    return values - (values + PRIME // 2) // PRIME * PRIME
+    multiple = values + _HALF
+    multiple //= _P
+    multiple *= _P
+    return np.subtract(values, multiple, out=multiple)
 
 
-def _in_base(matrix: fmpz_mat) -> NDArray[np.int64] | None:
-    """The signed base-p digits of a matrix, or None if its entries are too long."""
-    values = list(map(int, matrix.entries()))
-    bits = max(max(values), -min(values)).bit_length()
-    if bits > 21 * _MOST_PLANES:
-        return None
-    rest = np.array(values, np.int64 if bits < 62 else object).reshape(matrix.nrows(), -1)
-    planes: list[NDArray[np.int64]] = []
-    while not planes or rest.any():
-        digit = _signed(rest)
-        planes.append(digit.astype(np.int64))
-        rest = (rest - digit) // PRIME
-    return np.stack(planes)
+def _in_base(planes: digits.Digits) -> NDArray[np.int64]:
+    """The signed base-p digits of a matrix, from a table of those of each power of 2¹⁶.
+
+    A sum has fewer than 2⁹ terms, each below 2²²·2¹⁵.
+    """
+    count = len(planes)
+    table = np.zeros((count * digits.BITS // 21 + 2, count))
+    for t in range(count):
+        power, s = 1 << (digits.BITS * t), 0
+        while power:
+            power, table[s, t] = divmod(power, PRIME)
+            s += 1
+    sums = blas.product(table, planes.reshape(count, -1).astype(np.float64))
+    for s in range(len(sums) - 1):
+        carried = (sums[s] + PRIME // 2) // PRIME
+        sums[s + 1] += carried
+        sums[s] -= carried * PRIME
+    used = 1 + int(np.flatnonzero(sums.any(axis=1)).max(initial=0))
+    return sums[:used].reshape(used, *planes.shape[1:])

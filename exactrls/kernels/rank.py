@@ -39,7 +39,7 @@ def _guesses(A: Any) -> Iterator[Pivots]:
     sweeps = A.is_nearly_square() and max(n, m) <= sweep.LARGEST
     if n > 2 * _SAMPLE and "swept" not in vars(A):
         sample = _SAMPLE // 6 if sweeps else _SAMPLE  # At a low rank, a sweep is cheap too.
-        guess = _pivots_modulo(planes[:, :sample], next(primes()))
+        guess = pivots_modulo(planes[:, :sample], next(primes()))
         if len(guess.rows) < sample - 16 or len(guess.rows) == m:
             yield guess
     if sweeps:
@@ -48,13 +48,13 @@ def _guesses(A: Any) -> Iterator[Pivots]:
     # larger. Hadamard's inequality bounds that minor, and so the product of those primes.
     best, unlucky = 0, 1
     for p in primes():
-        yield (guess := _pivots_modulo(planes, p))
+        yield (guess := pivots_modulo(planes, p))
         best, unlucky = max(best, len(guess.rows)), unlucky * p
         if unlucky.bit_length() > (best + 1) * (digits.BITS * count + n.bit_length()):
             return
 
 
-def _pivots_modulo(planes: digits.Digits, p: int) -> Pivots:
+def pivots_modulo(planes: digits.Digits, p: int) -> Pivots:
     rows, columns, _ = residues.eliminate(digits.modulo(planes, p), p)
     return Pivots(rows, sorted(columns))
 

@@ -7,9 +7,9 @@ Large ones move to NumPy digits, where products run on BLAS, and stay there unti
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Callable, Sequence
 from functools import cached_property, reduce
-from itertools import starmap
 from typing import TYPE_CHECKING, Any
 
 from flint import fmpq, fmpz, fmpz_mat, nmod_mat
@@ -19,7 +19,7 @@ from exactrls.fields.rational import Fractions, Rationals
 from exactrls.kernels import trial
 from exactrls.kernels.block import Block, Indices, Pivots, Shape, complement
 from exactrls.limits import check_shape
-from exactrls.notation.numbers import coprime_fraction, lowest_terms, to_float, to_fmpq
+from exactrls.notation.numbers import coprime_fractions, lowest_terms, to_float, to_fmpq
 from exactrls.pickling import Reduced, pickled
 
 if TYPE_CHECKING:
@@ -37,7 +37,10 @@ LARGE_SYSTEM = 100
 # and 0.28 s, and solving with B*AC* takes 0.21, 0.34 and 0.25 s.
 SMALL_NULLITY = 8
 _ECHELON_TIMES = 10  # Below this many times LARGE, one rref by FLINT beats finding the rank first.
-_FEW_PLANES = 16  # With more digits than this in both factors, FLINT's own product wins.
+_GUESS_TIMES = 40  # And below this many, FLINT finds pivots modulo a prime sooner than BLAS.
+_GUESS_ROWS = 8  # With no more rows or columns, exact elimination is as quick as a guess.
+_HELD_TIMES = 20  # A product stays in digits so much sooner, if that saves converting long ones.
+_FEW_PLANES = 24  # With more digits than this in both factors, FLINT's own product wins.
 
 _ONE, _PRIME = fmpz(1), 2**31 - 1  # A modulus must fit a word, which may have 32 bits.
 
@@ -46,6 +49,7 @@ class RationalBlock(Block):
     """numerators / denominator, with a positive denominator, not always in lowest terms."""
 
     field: Rationals
+    _given: Sequence[int] = ()  # The numerators as they came in, which become digits sooner.
 
     def __init__(self, field: Rationals, numerators: Any, denominator: fmpz = _ONE) -> None:
         """The numerators are an fmpz_mat or digits. The other form is made when it is needed."""
@@ -69,7 +73,21 @@ class RationalBlock(Block):
     def digits(self) -> Digits:
         from exactrls.kernels import digits
 
-        return digits.from_integers(list(map(int, self.numerators.entries())), self.shape)
+        if given := vars(self).pop("_given", None):
+            return digits.from_integers(given, self.shape)
+        return digits.from_flint(self.numerators)
+
+    @cached_property
+    def _on_digits(self) -> RationalBlock:
+        """The block as digits alone, tested, so that its parts need no converting."""
+        block = self._with(self.digits)
+        trial.require_stack(block, self)
+        return block
+
+    def _has_many_digits(self) -> bool:
+        """Whether to take parts from the digits. A block with pivots is about to give several."""
+        known = vars(self)
+        return self.size >= _sooner(LARGE, 4) and ("digits" in known or "pivots" in known)
 
     @cached_property
     def swept(self) -> Swept:
@@ -82,10 +100,21 @@ class RationalBlock(Block):
     def build(cls, field: Any, shape: Shape, entries: Sequence[Element]) -> RationalBlock:
         """The block for rationals of any type, ints included."""
         denominators = [int(a.denominator) for a in entries]
-        common = math.lcm(*set(denominators))
+        common = math.lcm(*(distinct := set(denominators)))
+        scales = {d: common // d for d in distinct}
         pairs = zip(entries, denominators, strict=True)
-        numerators = [int(a.numerator) * (common // d) for a, d in pairs]
-        return cls(field, fmpz_mat(*shape, numerators), fmpz(common))
+        numerators = [int(a.numerator) * scales[d] for a, d in pairs]
+        return cls.from_integers(field, shape, numerators, common)
+
+    @classmethod
+    def from_integers(
+        cls, field: Rationals, shape: Shape, numerators: list[int], denominator: int = 1
+    ) -> RationalBlock:
+        """The block for Python's ints, row after row, over one positive denominator."""
+        block = cls(field, fmpz_mat(*shape, numerators), fmpz(denominator))
+        if min(shape) > _GUESS_ROWS:
+            block._given = tuple(numerators)
+        return block
 
     @classmethod
     def from_array(cls, field: Rationals, array: Any) -> RationalBlock:
@@ -110,24 +139,27 @@ class RationalBlock(Block):
     def size(self) -> int:
         return self.shape[0] * self.shape[1]
 
-    def _pairs(self, convert: Callable[[fmpz], Any]) -> list[tuple[Any, Any]]:
-        """The entries in lowest terms. They share a few denominators, each converted once."""
-        if self.denominator == 1:
-            one = convert(_ONE)
-            return [(convert(a), one) for a in self.numerators.entries()]
-        block = self.reduced()
-        pairs = lowest_terms(block.numerators.entries(), block.denominator)
-        bottoms = {key: convert(d) for key, d in {id(d): d for _, d in pairs}.items()}
-        return [(convert(a), bottoms[id(d)]) for a, d in pairs]
+    def _lowest_terms(self, convert: Callable[[Any], Any]) -> tuple[list[Any], list[Any]]:
+        """The numerators and denominators. There are few denominators, each converted once."""
+        if not self.in_digits or "numerators" in vars(self):
+            return lowest_terms(self.numerators.entries(), self.denominator, fmpz.gcd, convert)
+        import gmpy2
+
+        from exactrls.kernels import digits
+
+        values = digits.to_integers(self.digits, gmpy2.mpz)
+        trial.require_integers(values, self)
+        return lowest_terms(values, gmpy2.mpz(int(self.denominator)), gmpy2.gcd, convert)
 
     def entries(self) -> list[Element]:
         if isinstance(self.field, Fractions):
-            return list(starmap(coprime_fraction, self._pairs(int)))
+            return coprime_fractions(*self._lowest_terms(int))
         denominator = self.denominator  # The other types insist on their own gcd.
         return [self.field.from_fmpq(fmpq(a, denominator)) for a in self.numerators.entries()]
 
     def texts(self) -> list[list[str]]:
-        (n, m), texts = self.shape, [a if d == "1" else f"{a}/{d}" for a, d in self._pairs(str)]
+        pairs = zip(*self._lowest_terms(str), strict=True)
+        (n, m), texts = self.shape, [a if d == "1" else f"{a}/{d}" for a, d in pairs]
         return [texts[i * m : (i + 1) * m] for i in range(n)]
 
     def numbers(self) -> list[Any]:
@@ -163,6 +195,8 @@ class RationalBlock(Block):
             if swept and (rows, columns) == swept.pivots:
                 taken.swept = swept.minor
             return taken
+        if self._has_many_digits():
+            return self._on_digits.take(rows, columns)
         (rows, columns), source = self._indices(rows, columns), self.numerators
         if (len(rows), len(columns)) == self.shape and all(map(_counts_up, (rows, columns))):
             return self._with(source)
@@ -197,6 +231,8 @@ class RationalBlock(Block):
             return transpose
         if self.in_digits:
             return self._with(self.digits.swapaxes(1, 2))
+        if self._has_many_digits():
+            return self._on_digits.T
         return self._with(self.numerators.transpose())
 
     H = T
@@ -204,10 +240,13 @@ class RationalBlock(Block):
     def __matmul__(self, other: RationalBlock) -> RationalBlock:
         (n, k), m = self.shape, other.shape[1]
         denominator = self.denominator * other.denominator
-        if n * k * m >= LARGE_PRODUCT:
+        held = all("digits" in vars(block) for block in (self, other)) or any(
+            block.in_digits and len(block.digits) > 4 for block in (self, other)
+        )
+        if n * k * m >= (LARGE_PRODUCT // _HELD_TIMES if held else LARGE_PRODUCT):
             if n > k < m:
                 check_shape(n, m, "the product")
-            if self._suits_blas(other):
+            if self._suits_blas(other, held):
                 from exactrls.kernels import digits
 
                 return self._with(digits.product(self.digits, other.digits), denominator)
@@ -215,12 +254,12 @@ class RationalBlock(Block):
             check_shape(n, m, "the product")
         return self._with(self.numerators * other.numerators, denominator)
 
-    def _suits_blas(self, other: RationalBlock) -> bool:
+    def _suits_blas(self, other: RationalBlock, held: bool) -> bool:
         from exactrls.kernels import digits
 
         # Converting an entry costs about as much as 30 of FLINT's multiplications.
         to_convert = sum(block.size for block in (self, other) if not block.in_digits)
-        if LARGE_PRODUCT and self.size * other.shape[1] < 15 * to_convert:
+        if LARGE_PRODUCT and not held and self.size * other.shape[1] < 15 * to_convert:
             return False
         planes = min(len(self.digits), len(other.digits))
         return planes <= _FEW_PLANES and digits.can_multiply(self.shape[1], planes)
@@ -273,7 +312,7 @@ class RationalBlock(Block):
 
     def equals(self, other: RationalBlock) -> bool:
         common = self.denominator.lcm(other.denominator)
-        if self.size < LARGE or not (self.in_digits or other.in_digits):
+        if self.size < LARGE // 10 or not (self.in_digits or other.in_digits):
             return self._numerators_over(common) == other._numerators_over(common)
         from exactrls.kernels import digits
 
@@ -287,7 +326,33 @@ class RationalBlock(Block):
         rows = reduced if rank == n else fmpz_mat(rank, m, reduced.entries()[: rank * m])
         return columns, self._with(-rows if denominator < 0 else rows, abs(denominator))
 
+    def _suits_guessing(self) -> bool:
+        return min(self.shape) > _GUESS_ROWS and not self.is_nearly_square()
+
+    def _suits_flint_residues(self) -> bool:
+        return self.size < _GUESS_TIMES * LARGE and not self.in_digits
+
+    def with_guessed_pivots(self) -> RationalBlock:
+        if "pivots" in vars(self) or not self._suits_guessing():
+            return self
+        block = self.over(self.field)
+        block._given = self._given
+        if self._suits_flint_residues():
+            image = nmod_mat(self.numerators, _PRIME)
+            block.pivots = Pivots(_leading(*image.transpose().rref()), _leading(*image.rref()))
+        else:
+            from exactrls.kernels.rank import pivots_modulo, primes
+
+            block.pivots = pivots_modulo(block.digits, next(primes()))
+        return block
+
     def find_pivots(self) -> Pivots:
+        n, m = self.shape
+        if n >= m and self._suits_guessing() and self._suits_flint_residues():
+            # Columns that are independent modulo a prime are independent.
+            residues, found = nmod_mat(self.numerators, _PRIME).transpose().rref()
+            if found == m:
+                return Pivots(_leading(residues, m), list(range(m)))
         if self.size >= max(LARGE, 1):
             from exactrls.kernels.rank import proved_pivots
 
@@ -339,12 +404,10 @@ class RationalBlock(Block):
         # (N/d)⁻¹ (M/e) = N⁻¹ (M·d/g) / (e/g), for any g.
         shared = self.denominator.gcd(rhs.denominator)
         up, down = self.denominator // shared, rhs.denominator // shared
-        if min(n, k) > LARGE_SOLVE:
+        if min(n, k) > _sooner(LARGE_SOLVE, 1.5):
             from exactrls.kernels import lifting
 
-            if n <= lifting.LARGEST and (
-                found := lifting.solve(self.numerators, rhs.numerators * up)
-            ):
+            if n <= lifting.LARGEST and (found := lifting.solve(self, rhs, int(up))):
                 return self._with(found[0], found[1] * down)
         numerators, denominator = self._solved(rhs)
         if up != 1:
@@ -371,6 +434,11 @@ class RationalBlock(Block):
             numerators=numerators,
             denominator=int(self.denominator),
         )
+
+
+def _sooner(threshold: int, times: float) -> float:
+    """A lower threshold once NumPy is loaded. Importing it takes longer than such a problem."""
+    return threshold / times if sys.modules.get("numpy") else threshold
 
 
 def _counts_up(indices: Indices) -> bool:

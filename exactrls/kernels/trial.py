@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import lru_cache
+from operator import mul
 from random import SystemRandom
 from typing import Any, TypeVar
 
@@ -133,6 +134,19 @@ def require_stack(whole: Any, *parts: Any) -> None:
     v = probe(whole.shape[1])
     passed = tried(lambda t: t.times(whole, v) == [a for part in parts for a in t.times(part, v)])
     require_passed(passed, "a change of storage")
+
+
+def require_integers(values: list[Any], block: Any) -> None:
+    """Test that these integers, row after row, are the numerators of a rational block."""
+    v = probe(m := block.shape[1])
+    alike = list(map(type(values[0]), v)) if values else v
+    sums = [sum(map(mul, values[i * m : (i + 1) * m], alike)) for i in range(block.shape[0])]
+
+    def passes(trial: Trial) -> bool:
+        scale = trial._inverse(block.denominator)
+        return trial.times(block, v) == [int(a % trial.p) * scale % trial.p for a in sums]
+
+    require_passed(tried(passes), "a change of storage")
 
 
 def require_reading(block: Any, array: Any) -> None:

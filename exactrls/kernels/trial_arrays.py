@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -36,7 +37,8 @@ def planes_times(planes: NDArray[np.int16], vector: Sequence[int], p: int) -> li
     v, sums = np.array(vector, np.int64), np.zeros(planes.shape[:2], np.int64)
     for j in range(0, len(v), _TERMS):
         sums += np.einsum("tij,j->ti", planes[:, :, j : j + _TERMS], v[j : j + _TERMS]) % p
-    return planes_modulo(sums, p).tolist()
+    powers = accumulate(range(len(planes) - 1), lambda power, _: power * 65536 % p, initial=1)
+    return ((sums % p * np.fromiter(powers, np.int64)[:, None] % p).sum(axis=0) % p).tolist()
 
 
 def array_times(array: NDArray[Any], probe: Sequence[int], p: int) -> Integers:

@@ -8,9 +8,12 @@ import numbers
 import re
 import sys
 import unicodedata
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, reduce
+from itertools import repeat
+from operator import floordiv
 from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_poly, fmpz
@@ -62,24 +65,50 @@ def coprime_fraction(numerator: int, denominator: int) -> Fraction:
     return fraction
 
 
+def coprime_fractions(numerators: Iterable[int], denominators: Iterable[int]) -> list[Fraction]:
+    """`coprime_fraction` of each pair, without a call for each."""
+    if not _KNOWN_LAYOUT:
+        return list(map(Fraction, numerators, denominators))
+    fractions, new = [], object.__new__
+    for numerator, denominator in zip(numerators, denominators, strict=True):
+        fraction: Any = new(Fraction)
+        fraction._numerator, fraction._denominator = numerator, denominator
+        fractions.append(fraction)
+    return fractions
+
+
 def to_fraction(value: fmpq) -> Fraction:
     """FLINT's rational as Python's."""
     return coprime_fraction(int(value.p), int(value.q))
 
 
-def lowest_terms(numerators: list[fmpz], denominator: fmpz) -> list[tuple[fmpz, fmpz]]:
-    """Each numerator and the denominator with their common factor taken out.
+def lowest_terms(
+    numerators: list[Any], denominator: Any, gcd: Callable[[Any, Any], Any], convert: Any
+) -> tuple[list[Any], list[Any]]:
+    """The numerators and the denominators in lowest terms, converted, for integers with this gcd.
 
     gcd(a, d) divides both d and the product of all the nonzero numerators, so it is gcd(a, g) for
     the gcd g of those two. A product modulo d is far cheaper than a gcd, and g is seldom long.
     """
-    product = fmpz(1)
+    common = reduce(gcd, numerators[:: len(numerators) // 12 | 1], denominator)
+    # A few entries nearly always show the factor that all share. A short one can wait for the end.
+    if common == denominator != 1 or common.bit_length() > 64:
+        quotients = [a // common for a in numerators]
+        if sum(quotients) * common != sum(numerators):  # No remainder is negative.
+            common = reduce(gcd, numerators, common)
+            quotients = [a // common for a in numerators]
+        numerators, denominator = quotients, denominator // common
+    if denominator == 1:
+        return list(map(convert, numerators)), [convert(denominator)] * len(numerators)
+    product = 1
     for a in filter(None, numerators):
         product = product * a % denominator
-    shared = product.gcd(denominator)
-    factors = [shared.gcd(a) if a else denominator for a in numerators]
-    bottoms = {factor: denominator // factor for factor in set(factors)}
-    return [(a // g, bottoms[g]) for a, g in zip(numerators, factors, strict=True)]
+    factors = list(map(gcd, repeat(gcd(denominator, product)), numerators))
+    if not all(numerators):
+        factors = [g if a else denominator for a, g in zip(numerators, factors, strict=True)]
+    bottoms = {factor: convert(denominator // factor) for factor in set(factors)}
+    tops = map(convert, map(floordiv, numerators, factors))
+    return list(tops), list(map(bottoms.__getitem__, factors))
 
 
 def whole_scale(values: list[fmpq]) -> fmpq:

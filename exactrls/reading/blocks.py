@@ -1,6 +1,7 @@
 """From cells to blocks: read the numbers, settle the field, and convert."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
 from exactrls.aliases import FieldLike, FloatRule
@@ -73,6 +74,8 @@ def _exact_values(cells: Cells, reader: FloatReader) -> Any:
     if _INTEGERS.issuperset(map(type, values)):
         return values
     check_growth(values, cells.label)
+    if all(type(a) is int or (type(a) is Fraction and type(a.numerator) is int) for a in values):
+        return values
     return cells.each(values, lambda value: _exact(value, reader))
 
 

@@ -7,10 +7,16 @@ from typing import Any, Self
 from exactrls.aliases import FieldLike, FloatRule, MatrixLike
 from exactrls.certificates.certificate import Certificate
 from exactrls.certificates.claims import inverse_claim
-from exactrls.certificates.conditions import PenroseCheck, penrose, prove_pinv, require
+from exactrls.certificates.conditions import (
+    PenroseCheck,
+    penrose,
+    prove_pinv,
+    proved_from_combination,
+    require,
+)
 from exactrls.certificates.products import is_product, product
 from exactrls.certificates.ranks import prove_independent, proved_rank
-from exactrls.errors import InputError, NoPseudoinverseError
+from exactrls.errors import CertificateError, InputError, NoPseudoinverseError
 from exactrls.kernels import Block, Pivots
 from exactrls.matrix import Matrix, wrap
 from exactrls.pickling import Later
@@ -83,14 +89,27 @@ def pinv(
 def pinv_of(A: Block, method: str = "auto") -> Pseudoinverse:
     """The proved pseudoinverse of a block."""
     if method == "auto" and A.shape[0] < A.shape[1]:  # The proof is quickest for a tall matrix.
-        adjoint = A.H
         try:
-            X, rank, combination = methods.pseudoinverse(adjoint, method)
+            X, rank = _solved_and_proved(A.H, method)
         except NoPseudoinverseError:
             return proved_pinv(A, *methods.pseudoinverse(A, method))  # Fails with A's own ranks.
-        prove_pinv(adjoint, X, rank, combination)
         return _certified(A, X.H, rank)
-    return proved_pinv(A, *methods.pseudoinverse(A, method))
+    return _certified(A, *_solved_and_proved(A, method))
+
+
+def _solved_and_proved(A: Block, method: str, guess: bool = True) -> tuple[Block, int]:
+    """A⁺ and the rank. The proof of A⁺ proves the rank too, so a guess at the pivots will do."""
+    block = A.with_guessed_pivots() if guess and method == "auto" else A
+    try:
+        if block is not A and block.rank < min(A.shape):
+            return proved_from_combination(block, methods.combination(block)), block.rank
+        X, rank, combination = methods.pseudoinverse(block, method)
+        prove_pinv(block, X, rank, combination)
+    except CertificateError:
+        if block is A or block.rank >= A.rank:  # Only too low a guess excuses a failed proof.
+            raise
+        return _solved_and_proved(A, method, guess=False)
+    return X, rank
 
 
 def proved_pinv(A: Block, X: Block, rank: int, combination: Block | None = None) -> Pseudoinverse:

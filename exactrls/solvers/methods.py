@@ -54,8 +54,15 @@ def pseudoinverse(A: Block, method: str) -> tuple[Block, int, Block | None]:
     if right is None:
         return inverse @ left, A.rank, None
     # Each factor cancels a determinant from the inverse, which shortens all that follows.
-    combination = (inverse @ left).compact()
-    return (right @ combination).compact(), A.rank, combination
+    Y = (inverse @ left).compact()
+    return (right @ Y).compact(), A.rank, Y
+
+
+def combination(A: Block) -> Block:
+    """Only Y with A⁺ = A[pivot rows]*·Y, for a rational A whose rows and columns are dependent."""
+    with _existing(Rows(A, A)):
+        left, core, _ = _factors(Rows(A, A))
+        return (core.inverse() @ left).compact()
 
 
 def solution(data: Rows | Normal, prior: Block | None, method: str) -> tuple[Block, int]:

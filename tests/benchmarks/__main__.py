@@ -12,6 +12,7 @@ from tests.benchmarks import (
     exact_peers,
     float_peers,
     memory,
+    rationals,
     rounding,
     scaling,
     symbolic,
@@ -21,6 +22,7 @@ from tests.benchmarks import (
 
 MODULES = (
     exact_peers,
+    rationals,
     algebra,
     systems,
     symbolic,
