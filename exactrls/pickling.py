@@ -55,6 +55,8 @@ _MAKERS = {
     "step": "streaming.step:_restore",
     "predictor": "regression.design:Predictor",
     "design": "regression.design:Design",
+    "roles": "regression.design:Roles",
+    "frame rows": "regression.partitions:FrameRows",
     "fit": "regression.result:Fit",
     "pinv audit": "audit.inverse:audit_pinv",
     "lstsq audit": "audit.solution:audit_lstsq",

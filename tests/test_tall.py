@@ -3,9 +3,11 @@
 import os
 import pickle
 from fractions import Fraction
+from functools import partial
 from unittest.mock import patch
 
 import dask.array as da
+import dask.threaded
 import numpy as np
 import pandas
 import pytest
@@ -22,6 +24,12 @@ from exactrls.reading.float_types import shortest_text
 from exactrls.solvers import tall
 
 generator = np.random.default_rng(0)
+TWO_WORKERS = {
+    "n_workers": 2,
+    "threads_per_worker": 1,
+    "host": "127.0.0.1",
+    "dashboard_address": None,
+}
 
 
 def exact(array):
@@ -242,13 +250,95 @@ def test_a_cluster_survives_the_loss_of_a_worker(tmp_path):
             os._exit(1)
         return block
 
-    settings = {
-        "n_workers": 2,
-        "threads_per_worker": 1,
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-    }
-    with LocalCluster(**settings, local_directory=tmp_path) as cluster, Client(cluster):
+    with LocalCluster(**TWO_WORKERS, local_directory=tmp_path) as cluster, Client(cluster):
         x = xr.lstsq(da.from_array(A, (100, 3)).map_blocks(dies_once, meta=A[:0]), y).x
     assert int(marker.read_text()) != os.getpid()
     assert x == by_normal_equations(A, y)
+
+
+def spread_out(guard):
+    """Each kind of problem on Dask, where `guard` passes the runs of rows, and then in memory."""
+    dd = pytest.importorskip("dask.dataframe")
+    A, y, w = generator.standard_normal((60, 2)), generator.standard_normal(60), np.arange(60) % 3
+    numbers = pandas.DataFrame({"a": A[:, 0], "k": 2**60 + np.arange(60) ** 2, "b": w == 1})
+    table = numbers.assign(y=y, w=w, kind=["u", "v"] * 25 + ["z"] * 10, name="some words")
+    table.loc[:19, "a"] = np.nan  # A whole partition is dropped.
+
+    def lazy(data):
+        if isinstance(data, np.ndarray):
+            return da.from_array(data, (25, 2)[: data.ndim]).map_blocks(guard, meta=data[:0])
+        frame = dd.from_pandas(data, npartitions=3)
+        return frame.map_partitions(guard, meta=frame._meta)
+
+    def fitted(put):
+        with pytest.warns(xr.ReadingNote):
+            found = xr.fit(put(table), "y", categorical="kind", weights="w", floats="decimal")
+        return found.coefficients, found.r_squared, found.n_rows, found.notes
+
+    def extended(put):
+        model = xr.RecursiveLeastSquares(2, keep_rows=False)
+        model.extend(put(A), put(y), put(w))
+        return model.x, model.rss, model.n_rows
+
+    for answer in (
+        lambda put: xr.lstsq(put(A), put(y), weights=put(w)).x,
+        lambda put: xr.lstsq(put(A + 1j * A[::-1]), put(y * 1j), floats="decimal").x,
+        lambda put: xr.lstsq(put(numbers), put(table["y"])).x,
+        lambda put: xr.rank(put(A[:, [0, 0]] * [1, 2j])),
+        lambda put: xr.rank(put(numbers)),
+        fitted,
+        extended,
+    ):
+        yield partial(answer, lazy), answer(lambda data: data)
+
+
+def sizes_sent_back(schedule, sizes):
+    """A Dask scheduler that notes the most rows in any array or frame that a result holds."""
+
+    def most_rows(result):
+        if isinstance(result, list | tuple):
+            return max(map(most_rows, result), default=0)
+        return len(result) if isinstance(result, np.ndarray | pandas.core.generic.NDFrame) else 0
+
+    def get(*arguments, **options):
+        result = schedule(*arguments, **options)
+        sizes.append(most_rows(result))
+        return result
+
+    return dask.config.set(scheduler=get)
+
+
+def test_threads_send_back_only_sums():
+    for answer, expected in spread_out(lambda rows: rows):
+        with sizes_sent_back(dask.threaded.get, sizes := []):
+            assert answer() == expected
+        assert set(sizes) == {0}
+
+
+@pytest.mark.slow
+def test_two_processes_send_back_only_sums(tmp_path):
+    here = os.getpid()
+
+    def elsewhere(rows):
+        assert os.getpid() != here or not len(rows)
+        return rows
+
+    with (
+        LocalCluster(**TWO_WORKERS, local_directory=tmp_path) as cluster,
+        Client(cluster) as client,
+    ):
+        for answer, expected in spread_out(elsewhere):
+            with sizes_sent_back(client.get, sizes := []):
+                assert answer() == expected
+            assert set(sizes) == {0}
+
+
+def test_a_fit_on_dask_fetches_its_rows_on_request():
+    dd = pytest.importorskip("dask.dataframe")
+    table = pandas.DataFrame({"x": range(6), "y": [0, 1, 4, 9, 16, 25], "w": [1] * 5 + [-1]})
+    frame, expected = dd.from_pandas(table, npartitions=2), xr.fit(table, "y", columns="x")
+    found = pickle.loads(pickle.dumps(xr.fit(frame, "y", columns="x")))
+    assert (found.residuals, found.summary()) == (expected.residuals, expected.summary())
+    assert xr.fit(frame.astype(str), "y", columns="x").coefficients == expected.coefficients
+    with pytest.raises(xr.InputError, match=r"row 6, column .w.: a weight cannot be negative"):
+        xr.fit(frame, "y", weights="w")

@@ -32,6 +32,7 @@ class Data:
     ) -> None:
         self._reader = reader
         self._orders: dict[int, list[Any]] = {}
+        self._missing: dict[int, list[int]] = {}
         if isinstance(source, str | os.PathLike):
             self.table = read_table(Source.of_file(source, dialect, wanted=wanted))
         else:
@@ -62,11 +63,29 @@ class Data:
 
     def missing(self, j: int) -> list[int]:
         """The rows that have no value in column j."""
+        if j not in self._missing:
+            self._missing[j] = self._find_missing(j)
+        return self._missing[j]
+
+    def _find_missing(self, j: int) -> list[int]:
         column = self.table.columns[j]
         if self.table.is_plain(j):
             return []
         gaps = set(filter(numerals.is_missing, {cell for cell in column if isinstance(cell, str)}))
         return [i for i, cell in enumerate(column) if isinstance(cell, str) and cell in gaps]
+
+    def count_missing(self, j: int) -> int:
+        return len(self.missing(j))
+
+    def complete_rows(self, used: list[int]) -> Sequence[int]:
+        """The rows with a value in each used column."""
+        dropped, every = set().union(*map(self.missing, used)), range(len(self.table.lines))
+        return [i for i in every if i not in dropped] if dropped else every
+
+    def census(self, used: list[int], coded: list[int]) -> tuple[int, dict[int, list[str]]]:
+        """How many rows are complete, and the levels that each coded column has in them."""
+        rows = self.complete_rows(used)
+        return len(rows), {j: self.levels(j, self.labels(j, rows)) for j in coded}
 
     def _cells(self, j: int, rows: Sequence[int]) -> list[Any]:
         column = self.table.columns[j]

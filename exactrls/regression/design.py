@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from exactrls.certificates.problem import Rows
 from exactrls.errors import InputError, quoted
 from exactrls.fields.rational import FRACTION, Rationals
 from exactrls.kernels import Block, hstack, moved
@@ -25,6 +26,26 @@ class Predictor(ByFields):
     name: str
     levels: list[str] | None = None
     first: int = 1
+
+
+@dataclass(frozen=True)
+class Roles(ByFields):
+    """The places in a table of the target, of the predictors, and of the weights if it has any."""
+
+    target: int
+    predictors: list[int]
+    weights: list[int]
+
+    @property
+    def columns(self) -> list[int]:
+        return list(dict.fromkeys([self.target, *self.predictors, *self.weights]))
+
+    def among(self, columns: list[int]) -> Roles:
+        """The same roles in a table of only these columns."""
+        place = columns.index
+        return Roles(
+            place(self.target), [*map(place, self.predictors)], [*map(place, self.weights)]
+        )
 
 
 @dataclass(frozen=True)
@@ -48,6 +69,19 @@ class Design(ByFields):
             copies = (f"{name}.{k}" if k else name for k in range(len(names)))
             unique[next(copy for copy in copies if copy not in unique)] = None
         return list(unique)
+
+    def rows(self, data: Data, roles: Roles) -> Rows:
+        """The least-squares problem of the complete rows."""
+        rows = data.complete_rows(roles.columns)
+        if not rows:
+            zero = integer_block(self.field, (1, 1), [0])
+            return Rows(zero.zeros(1, len(self.terms)), zero, zero)  # One row, of weight zero.
+        y, *w = (moved(data.numbers(j, rows), self.field) for j in [roles.target, *roles.weights])
+        for i, weight in zip(rows, w[0].entries() if w else [], strict=False):
+            if weight < 0:
+                place = data.table.place(i, roles.weights[0])
+                raise InputError(f"{place}: a weight cannot be negative")
+        return Rows(self.matrix(data, roles.predictors, rows), y, *w)
 
     def matrix(self, data: Data, columns: Sequence[int], rows: Sequence[int]) -> Block:
         """The matrix for these rows, where `columns` has each predictor's place in the data."""

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
-from exactrls.certificates.problem import Problem, Rows
+from exactrls.certificates.problem import Normal, Problem, Rows
 from exactrls.errors import (
     DependentColumnsWarning,
     InputError,
@@ -16,13 +16,13 @@ from exactrls.errors import (
 )
 from exactrls.fields.lookup import named_field
 from exactrls.fields.rational import FRACTION, Rationals
-from exactrls.kernels import moved
 from exactrls.limits import MAX_DIGITS, MAX_FIT_DEGREE
+from exactrls.notation.numbers import library_of
 from exactrls.reading.cells import count_option, counted
 from exactrls.reading.floats import FloatReader
 from exactrls.reading.sources import Dialect
 from exactrls.regression.data import Data
-from exactrls.regression.design import Design, Predictor
+from exactrls.regression.design import Design, Predictor, Roles
 from exactrls.regression.inference import confidence_level
 from exactrls.regression.result import Fit
 from exactrls.solvers.least_squares import solved
@@ -50,9 +50,9 @@ def fit(
 ) -> Fit:
     """The exact regression of one column on others, in O(nm²) operations.
 
-    `table` is a path, a pandas or Polars frame, or a dict of columns. `columns` defaults to all
-    the other numeric ones. Each enters with its powers up to `degree`, and each `categorical` one
-    with an indicator for every level but the first. Standard errors, t, p and the
+    `table` is a path, a pandas, Polars or Dask frame, or a dict of columns. `columns` defaults
+    to all the other numeric ones. Each enters with its powers up to `degree`, and each
+    `categorical` one with an indicator for every level but the first. Standard errors, t, p and the
     intervals at the level `confidence` are correctly rounded to `digits`, when they are read.
 
     Dropped rows and columns give a ReadingNote warning, and dependent columns a
@@ -67,33 +67,42 @@ def fit(
     chosen, reader = named_field(field) or FRACTION, FloatReader(floats)
     if not isinstance(chosen, Rationals):
         raise InputError(f"fit works over the rationals, not {chosen.name}")
-    data = Data(table, Dialect(decimal, separator, encoding, sheet), reader, str(target))
-    response = data.find(target)
-    weighting = [] if weights is None else [data.find(weights)]
-    coded = [data.find(name) for name in _listed(categorical)]
-    used = _predictor_columns(data, columns, coded, [response, *weighting])
-    rows = _complete_rows(data, [response, *used, *weighting])
-    design = Design(
-        _predictors(data, used, coded, rows, bool(intercept)), degree, bool(intercept), chosen
-    )
+    dialect, listed = Dialect(decimal, separator, encoding, sheet), _listed(categorical)
+    names = None if columns is None else _listed(columns)
+    data: Data | None = None
+    if on_workers := library_of(table) == "dask" and hasattr(type(table), "columns"):
+        from exactrls.regression.partitions import FrameRows, Partitions
+
+        data = partitions = Partitions(table, dialect, reader)
+        roles, coded = _roles(data, target, names, listed, weights)
+        numeric = [roles.target, *roles.weights, *(j for j in roles.predictors if j not in coded)]
+        on_workers = not partitions.spells_numbers(numeric)
+    if data is None or not on_workers:
+        data = Data(table, dialect, reader, str(target))
+        roles, coded = _roles(data, target, names, listed, weights)
+    complete, levels = data.census(roles.columns, coded)
+    _note_gaps(data, roles.columns, complete)
+    predictors = _predictors(data, roles.predictors, levels, bool(intercept))
+    design = Design(predictors, degree, bool(intercept), chosen)
     if not design.terms:
         raise InputError("there is nothing to fit: no column is used, and there is no intercept")
-    y, *w = (moved(data.numbers(j, rows), chosen) for j in [response, *weighting])
-    for i, weight in zip(rows, w[0].entries() if w else [], strict=False):
-        if weight < 0:
-            raise InputError(f"{data.table.place(i, weighting[0])}: a weight cannot be negative")
-    problem = Rows(design.matrix(data, used, rows), y, *w)
+    problem: Rows | Normal
+    if on_workers:
+        problem = partitions.normal(design, roles)
+        details = {"rows": FrameRows(table, design, roles, problem, reader.rule)}
+    else:
+        problem, details = design.rows(data, roles), {}
     if problem.n_rows == 0:
         raise InputError(f"{data.table.label}: every weight is zero")
     notes = data.table.notes
-    if weightless := len(rows) - problem.n_rows:
+    if weightless := complete - problem.n_rows:
         notes.append(
             f"{data.table.label}: {counted(weightless, 'row')} of weight zero did not count"
         )
-    dropped = len(data.table.lines) - len(rows)
-    solution = solved(Problem(problem), method)
+    dropped = len(data.table.lines) - complete
+    solution = solved(Problem(problem), method, **details)
     result = Fit(
-        data.names[response],
+        data.names[roles.target],
         design,
         problem,
         solution,
@@ -117,6 +126,17 @@ def _listed(names: Any) -> list[Any]:
     return list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
 
 
+def _roles(
+    data: Data, target: str, columns: list[Any] | None, categorical: list[Any], weights: str | None
+) -> tuple[Roles, list[int]]:
+    """The part that each column plays, and which of the predictors are categorical."""
+    response = data.find(target)
+    weighting = [] if weights is None else [data.find(weights)]
+    coded = list(map(data.find, categorical))
+    used = _predictor_columns(data, columns, coded, [response, *weighting])
+    return Roles(response, used, weighting), coded
+
+
 def _predictor_columns(data: Data, columns: Any, coded: list[int], taken: list[int]) -> list[int]:
     table = data.table
     if columns is not None:
@@ -130,7 +150,7 @@ def _predictor_columns(data: Data, columns: Any, coded: list[int], taken: list[i
                 continue
             elif table.is_row_names(j) or table.is_text(j):
                 table.leave_out(j)
-            elif table.lines and len(data.missing(j)) == len(table.lines):
+            elif table.lines and data.count_missing(j) == len(table.lines):
                 table.notes.append(
                     f"{table.label}: left out {table.column_name(j)}, which is empty"
                 )
@@ -150,31 +170,26 @@ def _predictor_columns(data: Data, columns: Any, coded: list[int], taken: list[i
     return used
 
 
-def _complete_rows(data: Data, used: list[int]) -> Sequence[int]:
-    """The rows with a value in each used column. The others are counted in a note."""
-    table, gaps = data.table, {j: data.missing(j) for j in used}
-    dropped, n = set().union(*gaps.values()), len(table.lines)
-    counts = ", ".join(
-        f"{len(rows):,} in {printable(data.names[j])}" for j, rows in gaps.items() if rows
-    )
-    if len(dropped) == n:
+def _note_gaps(data: Data, used: list[int], complete: int) -> None:
+    """Count the rows that are not complete in a note, or refuse a table that has no others."""
+    table, n = data.table, len(data.table.lines)
+    gaps = {j: data.count_missing(j) for j in used}
+    counts = ", ".join(f"{k:,} in {printable(data.names[j])}" for j, k in gaps.items() if k)
+    if complete == 0:
         why = f" (missing: {counts})" if n else ""
         raise InputError(f"{table.label} has no row with a value in every column that is used{why}")
-    if not dropped:
-        return range(n)
-    table.notes.append(
-        f"{table.label}: dropped {counted(len(dropped), 'row')} with missing values ({counts})"
-    )
-    return [i for i in range(n) if i not in dropped]
+    if complete < n:
+        table.notes.append(
+            f"{table.label}: dropped {counted(n - complete, 'row')} with missing values ({counts})"
+        )
 
 
 def _predictors(
-    data: Data, used: list[int], coded: list[int], rows: Sequence[int], intercept: bool
+    data: Data, used: list[int], levels: dict[int, list[str]], intercept: bool
 ) -> list[Predictor]:
     """As in R, the first categorical column keeps all its levels if there is no intercept."""
     predictors, baseline = [], intercept
     for j in used:
-        levels = data.levels(j, data.labels(j, rows)) if j in coded else None
-        predictors.append(Predictor(data.names[j], levels, int(baseline)))
-        baseline |= j in coded
+        predictors.append(Predictor(data.names[j], levels.get(j), int(baseline)))
+        baseline |= j in levels
     return predictors

@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import Any
 
 from exactrls.certificates.certificate import Certificate
-from exactrls.certificates.problem import Rows
+from exactrls.certificates.problem import Normal, Rows
 from exactrls.errors import InputError, printable
 from exactrls.matrix import Matrix, Vector, unwrap, wrap
 from exactrls.notation.numbers import format_decimal, to_fmpq
@@ -39,7 +39,7 @@ class Fit:
         self,
         target: str,
         design: Design,
-        rows: Rows,
+        rows: Rows | Normal,
         solution: Solution,
         dropped_rows: int,
         notes: tuple[str, ...],
@@ -50,7 +50,12 @@ class Fit:
         self.target, self.solution, self.confidence = target, solution, confidence
         self.dropped_rows, self.notes = dropped_rows, notes
         self.n_rows, self.rank, self.intercept = rows.n_rows, solution.rank, design.intercept
-        self._design, self._rows, self._digits, self._floats = design, rows, digits, floats
+        self._design, self._data, self._digits, self._floats = design, rows, digits, floats
+
+    @cached_property
+    def _rows(self) -> Rows:
+        """A fit on Dask has only the sums, and fetches its rows."""
+        return self._data if isinstance(self._data, Rows) else self.solution._rows("a plot")
 
     @property
     def coefficients(self) -> dict[str, Any]:
@@ -227,7 +232,7 @@ class Fit:
             Fit,
             target=self.target,
             design=self._design,
-            rows=self._rows,
+            rows=vars(self).get("_data") or self._rows,  # The first release had only rows.
             solution=self.solution,
             dropped_rows=self.dropped_rows,
             notes=self.notes,

@@ -36,6 +36,11 @@ def reduce_blocks(
         job = _Job(reduction, blank, start, field, reader)
         tasks.append(dask.delayed(job)(*parts))
         start += height
+    return merged(tasks, reader)
+
+
+def merged(tasks: list[Any], reader: FloatReader) -> Tally:
+    """The total of delayed tallies. Each comes with a copy of `reader`, which is absorbed."""
     while len(tasks) > 1:
         groups = (tasks[i : i + _FAN_IN] for i in range(0, len(tasks), _FAN_IN))
         tasks = [dask.delayed(_merge)(*group) for group in groups]
