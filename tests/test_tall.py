@@ -275,9 +275,9 @@ def spread_out(guard):
             found = xr.fit(put(table), "y", categorical="kind", weights="w", floats="decimal")
         return found.coefficients, found.r_squared, found.n_rows, found.notes
 
-    def extended(put):
-        model = xr.RecursiveLeastSquares(2, keep_rows=False)
-        model.extend(put(A), put(y), put(w))
+    def extended(rows, keep_rows, put):
+        model = xr.RecursiveLeastSquares(rows.shape[1], keep_rows=keep_rows)
+        model.extend(put(rows), put(y), put(w))
         return model.x, model.rss, model.n_rows
 
     for answer in (
@@ -287,7 +287,8 @@ def spread_out(guard):
         lambda put: xr.rank(put(A[:, [0, 0]] * [1, 2j])),
         lambda put: xr.rank(put(numbers)),
         fitted,
-        extended,
+        partial(extended, A * 1j + A[::-1], False),
+        partial(extended, numbers, True),
     ):
         yield partial(answer, lazy), answer(lambda data: data)
 
@@ -338,7 +339,7 @@ def test_a_fit_on_dask_fetches_its_rows_on_request():
     table = pandas.DataFrame({"x": range(6), "y": [0, 1, 4, 9, 16, 25], "w": [1] * 5 + [-1]})
     frame, expected = dd.from_pandas(table, npartitions=2), xr.fit(table, "y", columns="x")
     found = pickle.loads(pickle.dumps(xr.fit(frame, "y", columns="x")))
-    assert (found.residuals, found.summary()) == (expected.residuals, expected.summary())
+    assert (found.residuals, found.p_values) == (expected.residuals, expected.p_values)
     assert xr.fit(frame.astype(str), "y", columns="x").coefficients == expected.coefficients
     with pytest.raises(xr.InputError, match=r"row 6, column .w.: a weight cannot be negative"):
         xr.fit(frame, "y", weights="w")

@@ -85,9 +85,10 @@ def _from_bits(bits: NDArray[np.uint64], p: int) -> Integers:
     mantissa = size & (2**52 - 1)
     mantissa |= 2**52
     np.minimum(mantissa, size, out=mantissa)  # Zeros and subnormals have no leading 1.
-    _reduce(mantissa, p)
-    mantissa *= _powers(p).take((bits >> np.uint64(52)).view(np.int64), mode="wrap")
-    return _reduce(mantissa, p)
+    _reduce(mantissa.view(np.uint64), p)  # Unsigned division is the quicker.
+    mantissa *= _powers(p).take((bits >> np.uint64(52)).view(np.int64), mode="clip")
+    _reduce(mantissa.view(np.uint64), p)
+    return mantissa
 
 
 @lru_cache(maxsize=4)
@@ -98,7 +99,7 @@ def _powers(p: int) -> Integers:
     return np.array(powers + [p - a for a in powers], np.int64)
 
 
-def _reduce(values: Integers, p: int) -> Integers:
+def _reduce(values: NDArray[Any], p: int) -> NDArray[Any]:
     """The values modulo p, in place. This is quicker than NumPy's remainder."""
     multiples = values // p
     multiples *= p

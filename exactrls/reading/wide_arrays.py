@@ -27,8 +27,8 @@ def kept_whole(data: Any, label: str) -> Any:
             return data
         cells = _frame_cells(data, label)
         return cells if cells.shape[0] > 1 else data  # One row may be meant as a vector.
-    if library == "dask" and hasattr(kind, "iloc"):
-        data = data.to_dask_array(lengths=True)
+    if library == "dask" and hasattr(kind, "to_dask_array"):
+        data = data.to_dask_array(lengths=_heights(data))
     elif types[0].kind != "c":
         return data
     elif library == "pandas":
@@ -47,6 +47,13 @@ def _is_machine_number(dtype: Any) -> bool:
     return dtype.kind in "biufc" and dtype.itemsize <= (16 if dtype.kind == "c" else 8)
 
 
+def _heights(frame: Any) -> tuple[int, ...]:
+    """The rows in each partition of a Dask frame or series."""
+    import dask
+
+    return tuple(dask.compute(*map(dask.delayed(len), frame.to_delayed())))
+
+
 def _frame_cells(frame: Any, label: str) -> Cells:
     import numpy
 
@@ -55,8 +62,7 @@ def _frame_cells(frame: Any, label: str) -> Cells:
         import dask
         import dask.array
 
-        parts = frame.to_delayed()
-        heights = dask.compute(*map(dask.delayed(len), parts))
+        parts, heights = frame.to_delayed(), _heights(frame)
         runs = (dask.delayed(_records)(part, dtype, label) for part in parts)
         pairs = zip(runs, heights, strict=True)
         values = dask.array.concatenate(

@@ -70,7 +70,8 @@ def fit(
     dialect, listed = Dialect(decimal, separator, encoding, sheet), _listed(categorical)
     names = None if columns is None else _listed(columns)
     data: Data | None = None
-    if on_workers := library_of(table) == "dask" and hasattr(type(table), "columns"):
+    is_lazy = library_of(table) == "dask" and hasattr(type(table), "columns")
+    if on_workers := is_lazy and method == "auto":
         from exactrls.regression.partitions import FrameRows, Partitions
 
         data = partitions = Partitions(table, dialect, reader)

@@ -24,6 +24,7 @@ from exactrls.reading import Cells, gather, gather_matrix, gather_scalar, read
 from exactrls.reading.cells import count_option, counted
 from exactrls.reading.floats import FloatReader
 from exactrls.reading.weights import check_covariance, check_weights, checked_ridge
+from exactrls.reading.wide_arrays import kept_whole
 from exactrls.solvers import tall
 from exactrls.solvers.inverses import Pseudoinverse, pinv_of, proved_pinv
 from exactrls.solvers.solution import (
@@ -113,6 +114,8 @@ class RecursiveLeastSquares(Shared):
     @in_turn
     def extend(self, rows: Any, ys: Any, weights: Any = None) -> Sequence[Step]:
         """Take in all the rows, or none of them if one is refused. There is a Step for each."""
+        rows, ys = kept_whole(rows, "rows"), kept_whole(ys, "ys")
+        weights = kept_whole(weights, "weights")
         matrix = gather_matrix(rows, "rows", self._field_option)
         n, reason = matrix.shape[0], f"there are {counted(matrix.shape[0], 'row')}"
         given = [
