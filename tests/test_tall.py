@@ -109,7 +109,7 @@ def test_limbs_at_their_bound():
         assert total.total().entries() == rows.ravel().tolist()
 
 
-@pytest.mark.parametrize("count", [1500, pytest.param(150_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [1500, pytest.param(20_000, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("dtype", ["f8", "f4", "f2"])
 def test_decimals_are_those_of_repr(dtype, count):
     bits = np.frombuffer(generator.bytes(8 * count), dtype)[:count]

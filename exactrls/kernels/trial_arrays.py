@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 Integers = NDArray[np.int64]
 
-_TILE = 1 << 14  # The entries worked on at once, so that they stay in the cache.
+_TILE = 1 << 15  # The entries worked on at once, so that they stay in the cache.
 _WIDTH = 32  # This many products of a residue and a probe's entry are below 2⁶³.
 _TERMS = 1 << 17  # And so are this many products of a 16-bit digit and a residue.
 
@@ -81,14 +81,15 @@ def _small(tile: NDArray[Any], p: int) -> Integers:
 
 def _from_bits(bits: NDArray[np.uint64], p: int) -> Integers:
     """A float is its integer mantissa times a signed power of two, which its top 12 bits name."""
-    size = bits.view(np.int64) & (2**63 - 1)
-    mantissa = size & (2**52 - 1)
+    spare = bits & (2**63 - 1)
+    mantissa = spare & (2**52 - 1)
     mantissa |= 2**52
-    np.minimum(mantissa, size, out=mantissa)  # Zeros and subnormals have no leading 1.
-    _reduce(mantissa.view(np.uint64), p)  # Unsigned division is the quicker.
-    mantissa *= _powers(p).take((bits >> np.uint64(52)).view(np.int64), mode="clip")
-    _reduce(mantissa.view(np.uint64), p)
-    return mantissa
+    # Zeros and subnormals have no leading 1.
+    np.minimum(mantissa.view(np.int64), spare.view(np.int64), out=mantissa.view(np.int64))
+    _reduce(mantissa, p, spare)
+    top = np.right_shift(bits, 52, out=spare).view(np.int64)
+    mantissa *= _powers(p).view(np.uint64).take(top, mode="clip")
+    return _reduce(mantissa, p, spare).view(np.int64)
 
 
 @lru_cache(maxsize=4)
@@ -99,9 +100,9 @@ def _powers(p: int) -> Integers:
     return np.array(powers + [p - a for a in powers], np.int64)
 
 
-def _reduce(values: NDArray[Any], p: int) -> NDArray[Any]:
+def _reduce(values: NDArray[Any], p: int, spare: NDArray[Any] | None = None) -> NDArray[Any]:
     """The values modulo p, in place. This is quicker than NumPy's remainder."""
-    multiples = values // p
+    multiples = np.floor_divide(values, p, out=spare)
     multiples *= p
     values -= multiples
     return values
