@@ -10,6 +10,7 @@ from exactrls.errors import InputError, ReadingNote, quoted, warn
 from exactrls.fields.finite.extension import FiniteField, is_numbered
 from exactrls.fields.rational import Rationals
 from exactrls.kernels import Block
+from exactrls.kernels.choose import galois_block, is_large
 from exactrls.notation.numbers import plain
 from exactrls.reading.cells import Cells
 
@@ -22,7 +23,11 @@ def with_integers_read(inputs: Sequence[Cells], values: list[Any], field: Finite
     """
     is_galois = is_numbered(field) or any(is_numbered(cells.field) for cells in inputs)
     found, notes = [], []
-    for cells, exact in zip(inputs, map(_listed, values), strict=True):
+    for cells, given in zip(inputs, values, strict=True):
+        if (block := _whole(cells, given, field, is_galois)) is not None:
+            found.append(block)
+            continue
+        exact = _listed(given)
         if isinstance(exact, list) and is_galois and cells.form != "scalar":
             exact = cells.each(exact, lambda value: _numbered(value, field))
         elif isinstance(exact, list):
@@ -31,6 +36,21 @@ def with_integers_read(inputs: Sequence[Cells], values: list[Any], field: Finite
     if note := next(filter(None, notes), None):
         warn(note, ReadingNote)
     return found
+
+
+def _whole(cells: Cells, values: Any, field: FiniteField, is_galois: bool) -> Block | None:
+    """Many integers as a block, if each is an element's number and so needs no closer look."""
+    if isinstance(values, Block) or not is_large(cells.shape[0] * cells.shape[1]):
+        return None
+    if cells.form == "scalar" or (isinstance(values, list) and set(map(type, values)) != {int}):
+        return None
+    import numpy
+
+    array = numpy.array(values, object) if isinstance(values, list) else values
+    end = field.p**field.degree if is_galois else field.p
+    if array.dtype.kind == "f" or int(array.min()) < 0 or int(array.max()) >= end:
+        return None
+    return galois_block(field, array.reshape(cells.shape) + 0)  # Booleans become integers.
 
 
 def _listed(values: Any) -> Any:
