@@ -37,6 +37,9 @@ class Exported:
         """A NumPy array with each entry correctly rounded. A finite field gives integers."""
         import numpy
 
+        residues: Any = getattr(self._block, "array", None) if self.field.kind == "prime" else None
+        if residues is not None and residues.dtype != object:
+            return residues.astype(int, order="C").reshape(self.shape)
         kind = type(self.field.to_number(self.field.zero))
         numbers = self._block.numbers()
         too_large = kind is int and max(numbers, default=0) >= 2**63
@@ -62,12 +65,12 @@ class Exported:
         """An `fmpq_mat`, an `nmod_mat` or an `fmpz_mod_mat`. A vector becomes a column."""
         if isinstance(self._block, RationalBlock):
             return flint.fmpq_mat(self._block.numerators) / self._block.denominator
-        field, shape, entries = self.field, self._block.shape, self._block.entries()
+        field, shape = self.field, self._block.shape
         if not isinstance(field, PrimeField):
             raise InputError(f"FLINT has no matrix type for {field.name}")
         if isinstance(field.one, flint.nmod):
-            return flint.nmod_mat(*shape, list(map(int, entries)), field.p)
-        return flint.fmpz_mod_mat(*shape, list(map(int, entries)), flint.fmpz_mod_ctx(field.p))
+            return flint.nmod_mat(*shape, self._block.numbers(), field.p)
+        return flint.fmpz_mod_mat(*shape, self._block.numbers(), flint.fmpz_mod_ctx(field.p))
 
     def to_latex(self) -> str:
         """Every entry, exactly, for LaTeX's math mode."""

@@ -15,8 +15,12 @@ from exactrls.limits import check_shape
 if TYPE_CHECKING:
     from exactrls.kernels.arithmetics import Arithmetic, Array
 
-LARGE = 400
-"""Entries from which arrays are used. Zero forces them."""
+LARGE = 100
+"""Entries from which arrays are used. Zero forces them.
+
+`rref` over GF(3^5) takes 1.0 ms on elements and 2.2 ms on arrays at 5×5, 3.4 and 4.5 ms at 8×8,
+and 20 and 7 ms at 12×12. Over GF(256) they meet at 5×5.
+"""
 
 LARGEST_DEGREE = 64
 """A product on arrays takes k² operations for each of FLINT's."""

@@ -64,7 +64,10 @@ class ModularBlock(Block):
         return self._with(residues.mod(values, self.field.p))
 
     def entries(self) -> list[Element]:
-        return list(map(self.field.residue, self.array.ravel().tolist()))
+        residue, p = self.field.residue, self.field.p
+        if p < self.array.size:  # Each element is made once.
+            residue = list(map(residue, range(p))).__getitem__
+        return list(map(residue, self.numbers()))
 
     def __getitem__(self, index: tuple[int, int]) -> Element:
         return self.field.residue(int(self.array[index]))

@@ -86,7 +86,7 @@ def inv(A: MatrixLike, *, field: FieldLike = None, floats: FloatRule = None) -> 
 def inv_of(A: Block) -> Inverse:
     """The proved inverse of a square block."""
     n = A.shape[0]
-    if A.rank < n:
+    if A.field.definite and A.rank < n:  # In a finite field the rank costs as much as the inverse.
         raise _singular(A)
     try:
         X = A.inverse()
