@@ -11,7 +11,7 @@ from exactrls.certificates.determinants import proved_determinant
 from exactrls.certificates.products import product
 from exactrls.certificates.ranks import proved_rank
 from exactrls.fields.lookup import named_field
-from exactrls.kernels import arithmetics, as_dense, bits, extension, fast_block
+from exactrls.kernels import arithmetics, as_dense, bits, extension, fast_block, rational
 from tests.benchmarks.harness import python
 from tests.test_planted_faults import assert_caught, flipped
 
@@ -77,6 +77,42 @@ def test_the_largest_coefficients(forced, name):
     top, length = field.from_number(field.p**field.degree - 1), 9000 // field.degree
     row = fast_block(field, (1, length), [top] * length)
     assert product(row, row.T).entries() == [top * top * length]
+
+
+@pytest.mark.parametrize("length", [1, 2, 3, 8, 9, 40])
+def test_both_sides_of_the_bound_for_unreduced_entries(forced, length):
+    field = xr.GF(65521**2)  # Up to 8 terms fit in 2⁵³.
+    rng, p = random.Random(length), field.p
+    entries = [field.from_coefficients([p - rng.randint(1, 3), p - 1]) for _ in range(length)]
+    row = fast_block(field, (1, length), entries)
+    assert (row @ row.T).entries() == (as_dense(row) @ as_dense(row).T).entries()
+
+
+def test_integers_are_read_whole_as_they_are_one_by_one(monkeypatch):
+    field = named_field("GF(3^5)")
+    numbered = type(field)(3, 5, field.modulus, numbered=True)
+    A = np.random.default_rng(0).integers(0, 243, (12, 11))
+    cases = (
+        (A, numbered),
+        (A.tolist(), numbered),
+        (A % 3, field),
+        (A > 99, field),
+        (A % 3 - 1, field),
+    )
+    expected = [xr.Matrix(values, field=kind).tolist() for values, kind in cases]
+    monkeypatch.setattr(rational, "LARGE", 0)
+    assert [xr.Matrix(values, field=kind).tolist() for values, kind in cases] == expected
+    with pytest.raises(xr.InputError, match=r"row 1, column 1: .* is not an element"):
+        xr.Matrix(A + 243, field=numbered)
+    with pytest.warns(xr.ReadingNote, match="reduced modulo 3"):
+        xr.Matrix(A, field=field)
+
+
+def test_a_field_that_was_made_twice(forced):
+    field = named_field("GF(256)")
+    again, rng = type(field)(2, 8, field.modulus), random.Random(0)
+    A, B = drawn(field, 3, 3, rng), drawn(again, 3, 3, rng)
+    assert (B @ A)[0, 0] + again.one == (as_dense(B) @ as_dense(A))[0, 0] + field.one
 
 
 @pytest.mark.parametrize("shape", [(200, 90, 130), (65, 300, 520), (129, 129, 129), (300, 3, 9)])

@@ -423,7 +423,9 @@ def test_planted_faults_in_the_kernels(kind, entry, field):
     assert_caught(kind, "echelon", lambda found: (found[0], off(found[1])), *spoiled)
     assert_caught(kind, "solve", off, *on(square, xr.inv), *on(wide, xr.projector, on_ones))
     assert_caught(kind, "__matmul__", off, *on(square, xr.inv), *on(wide, xr.gram_schmidt))
-    lost = on(square, xr.inv, xr.projector)
+    lost = on(square, xr.projector)
+    if square.field.definite:  # A finite field's inverse does not ask for the pivots.
+        lost += on(square, xr.inv)
     assert_caught(kind, "find_pivots", lambda p: Pivots(p.rows[:1], p.columns[:1]), *lost)
 
     def short(found):

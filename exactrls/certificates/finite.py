@@ -40,7 +40,11 @@ def is_likely_product(A: Any, B: Any, C: Any) -> bool:
     a, b, c = (x.reshape(*x.shape[:2], k) for x in (a, b, c))
     if m <= count:
         return np.array_equal(_times(a, b, p, modulus), c)
-    V = np.array([random.randrange(p) for _ in range(m * count * k)], b.dtype).reshape(m, count, k)
+    if b.dtype == object:
+        V = np.array([random.randrange(p) for _ in range(m * count * k)], object)
+    else:  # As p < 2³¹, no residue is likelier than another by more than one part in 2³³.
+        V = np.frombuffer(random.randbytes(8 * m * count * k), np.uint64) % p
+    V = V.astype(b.dtype).reshape(m, count, k)
     left = _times(a, _times(b, V, p, modulus), p, modulus)
     return np.array_equal(left, _times(c, V, p, modulus))
 

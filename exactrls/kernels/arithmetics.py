@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from exactrls.fields import Element
 from exactrls.fields.finite.extension import FiniteField
-from exactrls.kernels import residues
+from exactrls.kernels import blas, residues
 from exactrls.kernels.block import Indices
 
 Array = NDArray[Any]
@@ -107,8 +107,10 @@ class Arithmetic(ABC):
 
     def _cleared(self, a: Array, columns: list[int], reduced: Array) -> Array:
         """a less the multiples of the reduced rows that leave zeros in their pivot columns."""
-        free = np.delete(np.arange(a.shape[1]), columns)
-        result = np.zeros(a.shape, a.dtype)
+        changed = reduced.any(axis=0).reshape(a.shape[1], -1).any(axis=1)
+        changed[columns] = False
+        free, result = np.flatnonzero(changed), a.copy()
+        result[:, columns] = 0
         result[:, free] = self.subtract(a[:, free], self.product(a[:, columns], reduced[:, free]))
         return result
 
@@ -217,7 +219,10 @@ class Tables(Arithmetic):
     def _outer(self, column: Array, row: Array) -> Array:
         if self.table is None:
             return self.exp.take(self.log.take(column)[:, None] + self.log.take(row))
-        # All multiples of the row, of which whole lines are then copied.
+        # The multiples of the shorter line are looked up, and the longer one picks among them.
+        # At 30×120 the first way takes 4 µs and the second 14, and they meet at 120×120.
+        if len(column) < min(len(row), len(self.table)):
+            return self.table.take(column, axis=0).take(row, axis=1)
         return np.ascontiguousarray(self.table.take(row, axis=0).T).take(column, axis=0)
 
     def product(self, a: Array, b: Array) -> Array:
@@ -242,16 +247,17 @@ class Coefficients(Arithmetic):
     """Any GF(p^k), with each element's k residues along a third axis.
 
     A product is one over GF(p), in which each entry of one factor has become the k×k matrix of
-    multiplying by it. So its bounds are those of `residues.product`.
+    multiplying by it. Unless p is small, its bounds are those of `residues.product`.
     """
 
-    few_rows = 8
+    few_rows = 8  # Inverting 120×120 over GF(3^5) takes 61 ms with 2, 49 with 8 and 56 with 32.
 
     def __init__(self, field: FiniteField) -> None:
         super().__init__(field)
         k, self.p, self.dtype = field.degree, field.p, residues.dtype_for(field.p)
         powers = self.encode((1, 2 * k - 1), [field.generator**i for i in range(2 * k - 1)])[0]
         self.products = powers[np.add.outer(range(k), range(k))].reshape(k, k * k)
+        self.float_products = self.products.astype(np.float64 if self.p < 2**31 else object)
         kind = np.int64 if self.p**k < 2**63 else object
         self.places = np.array([self.p**i for i in range(k)], kind)
 
@@ -259,20 +265,33 @@ class Coefficients(Arithmetic):
         return coefficients
 
     def from_numbers(self, numbers: Array) -> Array:
-        digits = numbers.astype(self.places.dtype)[..., None] // self.places % self.p
-        return np.asarray(digits, self.dtype)
+        digits = np.zeros((*numbers.shape, len(self.places)), self.dtype)
+        rest = numbers.astype(self.places.dtype)
+        for power in range(len(self.places)):
+            if rest.any():
+                digits[..., power], rest = residues.mod(rest, self.p), rest // self.p
+        return digits
 
     def numbers(self, a: Array) -> Array:
         return np.asarray(a.astype(self.places.dtype) @ self.places)  # Each is below p^k.
+
+    def decode(self, a: Array) -> list[Element]:
+        if a.size > self.p**self.field.degree:  # Elements repeat.
+            return super().decode(a)
+        return list(map(self.field.from_coefficients, a.reshape(-1, a.shape[-1]).tolist()))
 
     def add(self, a: Array, b: Array) -> Array:
         return residues.mod(a + b, self.p)
 
     def subtract(self, a: Array, b: Array) -> Array:
-        return residues.mod(a - b, self.p)
+        difference = a - b
+        if a.dtype == object:
+            return np.asarray(difference % self.p)
+        difference += (difference >> 63) & self.p  # p where it is negative.
+        return np.asarray(difference)
 
     def divided(self, row: Array, j: int) -> Array:
-        (pivot,) = self.decode(row[:, j])
+        pivot = self.field.from_coefficients(row[0, j].tolist())
         return self.product(self.encode((1, 1), [self.field.one / pivot]), row)
 
     def conjugate(self, a: Array) -> Array:
@@ -296,6 +315,14 @@ class Coefficients(Arithmetic):
             return self.add(
                 self.product(a[:, :half], b[:half]), self.product(a[:, half:], b[half:])
             )
+        if inner * k * k * (self.p - 1) ** 3 <= 2**53:
+            # An expanded entry is at most k(p − 1)² unreduced, and a sum has inner·k terms, each
+            # such an entry times a residue. So float64 holds it exactly in any order.
+            expanded = blas.product(b.reshape(-1, k).astype(np.float64), self.float_products)
+            right = expanded.reshape(inner, m, k, k).swapaxes(1, 2).astype(np.float64, order="C")
+            left = a.astype(np.float64, order="C").reshape(n, inner * k)
+            sums = blas.product(left, right.reshape(inner * k, m * k))
+            return residues.mod(sums, self.p).reshape(n, m, k)
         expanded = self._flat(b.reshape(-1, k), self.products).reshape(inner, m, k, k)
         right = expanded.swapaxes(1, 2).reshape(inner * k, m * k)
         return self._flat(a.reshape(n, inner * k), right).reshape(n, m, k)

@@ -17,6 +17,8 @@ _BYTES = np.arange(256, dtype=np.uint8)
 _COUNT = _BYTES.tobytes()
 _XOR = [(_BYTES ^ byte).tobytes() for byte in _BYTES]  # Tables for `bytes.translate`.
 _AND = [(_BYTES & byte).tobytes() for byte in _BYTES]
+_PAIRS = np.array([0, 4, 1, 5, 2, 6, 3, 7])
+_LOW, _HIGH = np.arange(256) % 16 * 2, np.arange(256) // 16 * 2 + 1
 _TABLE_WORDS = 1 << 17  # The tables of a product are made 1 MiB at a time, to stay in the cache.
 
 
@@ -57,6 +59,16 @@ def _sums(rows: Words) -> Words:
     table[0] = 0
     for bit, row in enumerate(rows):
         np.bitwise_xor(table[: 1 << bit], row, out=table[1 << bit : 2 << bit])
+    return table
+
+
+def _sums_of_eight(rows: Words) -> Words:
+    """`_sums` from two tables of 16, in half the time: NumPy is slow to broadcast short rows."""
+    if len(rows) < 8:
+        return _sums(rows)
+    halves = _sums(rows.take(_PAIRS, axis=0).reshape(4, -1)).reshape(32, -1)
+    table = halves.take(_LOW, axis=0)
+    table ^= halves.take(_HIGH, axis=0)
     return table
 
 
@@ -129,7 +141,7 @@ def eliminate(a: Bits, reduced: bool) -> Elimination:
             at = 8 * left + int(ahead[0])
             continue
         r, leads = len(rows), [byte & -byte for byte in cleared]
-        table = _sums(work.take(places, axis=0))
+        table = _sums_of_eight(work.take(places, axis=0))
         work ^= table.take(_found(stripe, sums), axis=0)
         if reduced:
             mask = _AND[sum(leads)]

@@ -23,7 +23,11 @@ and 20 and 7 ms at 12×12. Over GF(256) they meet at 5×5.
 """
 
 LARGEST_DEGREE = 64
-"""A product on arrays takes k² operations for each of FLINT's."""
+"""A product on arrays takes k² operations for each of FLINT's.
+
+Inverting 30×30 takes 58 ms on arrays and 240 ms on elements over GF(2^32), but 173 and 314 ms
+over GF(2^64).
+"""
 
 
 def on_arrays(*blocks: Block) -> bool:

@@ -109,7 +109,7 @@ class ModularBlock(Block):
 
 
 class BinaryBlock(ModularBlock):
-    """A matrix over GF(2). It beats the residues at every size: see tests/benchmarks/finite.py."""
+    """A matrix over GF(2). Products and elimination pack its rows into words."""
 
     def __matmul__(self, other: ModularBlock) -> Block:
         check_shape(self.shape[0], other.shape[1], "the product")

@@ -1,5 +1,6 @@
 """Finite fields, against galois, FLINT and Sage. Ours reads NumPy arrays and checks its answers."""
 
+import gc
 from unittest.mock import patch
 
 import numpy as np
@@ -7,8 +8,16 @@ from flint import nmod_mat
 
 import exactrls as xr
 from exactrls.kernels import extension
-from tests.benchmarks import sage_peer
-from tests.benchmarks.harness import race
+from tests.benchmarks import harness, sage_peer
+
+
+def race(*arguments):
+    """galois and Sage hold so many objects that collecting before each round would take minutes."""
+    gc.freeze()
+    try:
+        return harness.race(*arguments)
+    finally:
+        gc.unfreeze()
 
 
 def invertible(order, n):
@@ -57,7 +66,10 @@ def extension_threshold():
 
 
 def binary_rank():
-    for work, A, least in ("2000×2000", binary(2000), 15), ("1000×1000 of rank 500", binary(1000, 500), None):
+    for work, A, least in (
+        ("2000×2000", binary(2000), 15),
+        ("1000×1000 of rank 500", binary(1000, 500), None),
+    ):
         yield race(
             f"`rank` over GF(2), {work}",
             "FLINT's `nmod_mat.rank`, unchecked",

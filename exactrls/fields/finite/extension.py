@@ -97,6 +97,10 @@ class FiniteField(Field):
             digits.append(digit)
         return self._context(digits)
 
+    def from_coefficients(self, coefficients: list[int]) -> Element:
+        """The polynomial in a with these coefficients, lowest power first."""
+        return self._context(coefficients)
+
     def to_sympy(self, a: Element) -> Any:
         import sympy
 
