@@ -8,7 +8,7 @@ from itertools import chain, count
 from operator import add, mul
 from typing import Any
 
-from flint import fmpq_poly, fmpz, fmpz_mat, fmpz_poly, nmod_mat, nmod_poly
+from flint import fmpq_poly, fmpz, fmpz_mat, fmpz_poly, nmod_mat
 
 from exactrls.fields import Element
 from exactrls.fields.rational import FMPQ
@@ -16,6 +16,7 @@ from exactrls.fields.symbolic.simple import SimpleExtension
 from exactrls.kernels.block import Block, Indices, Pivots, Shape, complement, vstack
 from exactrls.kernels.dense import DenseBlock
 from exactrls.kernels.rational import RationalBlock
+from exactrls.kernels.trial import root_modulo
 from exactrls.limits import check_shape
 
 # In degree k, products go plane by plane from this many times k² multiplications, and below that
@@ -291,11 +292,9 @@ def _conjugation(field: SimpleExtension) -> tuple[fmpz_mat, fmpz]:
 @lru_cache(64)
 def _prime_with_root(field: SimpleExtension) -> tuple[int, int]:
     """The last prime below 2³¹ at which θ has a residue, and that residue."""
-    modulus = field.modulus.numer()
     for p in count(2**31 - 1, -2):
-        usable = fmpz(p).is_prime() and modulus.leading_coefficient() % p
-        if usable and (roots := nmod_poly(modulus, p).roots()):
-            return p, min(int(root) for root, _ in roots)
+        if fmpz(p).is_prime() and (root := root_modulo(field.modulus, p)) is not None:
+            return p, root
     raise AssertionError("unreachable")
 
 

@@ -12,7 +12,7 @@ from operator import mul
 from random import SystemRandom
 from typing import Any, TypeVar
 
-from flint import fmpz, nmod_mat, nmod_poly
+from flint import fmpq_poly, fmpz, nmod_mat, nmod_poly
 
 from exactrls.errors import CertificateError
 
@@ -95,6 +95,15 @@ class Trial:
         return pow(residue, -1, self.p)
 
 
+def root_modulo(polynomial: fmpq_poly, p: int) -> int | None:
+    """The least root of a monic polynomial modulo a prime, if it has one."""
+    if polynomial.denom() % p == 0:
+        return None
+    f, x = nmod_poly(polynomial.numer(), p), nmod_poly([0, 1], p)
+    linear = f.gcd(x.pow_mod(p, f) - x)  # Much quicker than factoring, and most often 1.
+    return min((int(root) for root, _ in linear.roots()), default=None)
+
+
 @lru_cache(64)
 def trial_with_root(field: Any) -> tuple[Trial, int]:
     """A prime at which the θ of a number field has a residue, and that residue.
@@ -104,9 +113,9 @@ def trial_with_root(field: Any) -> tuple[Trial, int]:
     """
     while True:
         trial = Trial()
-        if field.modulus.denom() % trial.p:
-            for root, _ in nmod_poly(field.modulus.numer(), trial.p).roots():
-                return trial, int(root)
+        if (root := root_modulo(field.modulus, trial.p)) is not None:
+            require_passed(field.modulus.numer()(root) % trial.p == 0, "a root modulo a prime")
+            return trial, root
 
 
 def probe(length: int) -> Vector:
