@@ -303,7 +303,7 @@ def _leading(matrix: nmod_mat) -> list[int]:
     (reduced, rank), j = matrix.rref(), 0
     columns = []
     for i in range(rank):
-        while reduced[i, j] == 0:
+        while not int(reduced[i, j]):
             j += 1
         columns.append(j)
     return columns

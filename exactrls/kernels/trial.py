@@ -83,7 +83,7 @@ class Trial:
         """A block over ℚ(θ) as an `nmod_mat`, given a residue for θ."""
         return sum(
             (self.image(plane) * pow(root, j, self.p) for j, plane in enumerate(block.planes)),
-            nmod_mat(*block.shape, self.p),
+            nmod_mat(block.shape[0], block.shape[1], self.p),
         )
 
     def _root(self) -> int:

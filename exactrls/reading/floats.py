@@ -51,6 +51,8 @@ class FloatReader:
     def read(self, value: Any) -> int | Fraction:
         """The int or Fraction for one float."""
         require_readable(value)
+        if type(value) is float and value.is_integer() and abs(value) < 1e12:
+            return int(value)  # Every rule agrees, and it tells nothing of how the rest were made.
         if self.rule == "decimal":
             return plain(shortest_text(value))
         exact = plain(value)

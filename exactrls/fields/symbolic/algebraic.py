@@ -84,6 +84,7 @@ class NumberField(SimpleExtension):
             .inv()
             .numer_denom()
         )
+        self._names_are_powers = self._to_names.is_one() and self._names_below == 1
         roots = roots_of_unity(self.tower)
         self._roots_of_unity = {  # A multiple of one reads better than its sum over the basis.
             str(value / size): (size, name)
@@ -109,7 +110,7 @@ class NumberField(SimpleExtension):
                 ) from None
             if term is None:
                 raise InputError(f"a symbol is not an element of {self.name}")
-            total += term * rational(scale)
+            total += term * (scale.p if scale.q == 1 else rational(scale))
         return Algebraic(total, self.tower)
 
     def polynomial(self, a: Algebraic) -> fmpq_poly:
@@ -162,10 +163,12 @@ class NumberField(SimpleExtension):
             for scale in size, -size:
                 if root := self._roots_of_unity.get(str(polynomial / scale)):
                     return [(scale / root[0], root[1])]
-        k, below = len(self._names), polynomial.denom() * self._names_below
-        column = fmpz_mat(k, 1, polynomial.numer().coeffs() + [0] * (k - polynomial.length()))
-        weights = zip((self._to_names * column).entries(), self._names, strict=True)
-        found = [(fmpq(weight, below), name) for weight, name in weights if weight]
+        weights, below = polynomial.numer().coeffs(), polynomial.denom()
+        if not self._names_are_powers:
+            column = fmpz_mat(k := len(self._names), 1, weights + [0] * (k - len(weights)))
+            weights, below = (self._to_names * column).entries(), below * self._names_below
+        pairs = zip(weights, self._names, strict=False)
+        found = [(fmpq(weight, below), name) for weight, name in pairs if weight]
         return (len(found) > 1 and self._as_wave(polynomial)) or found
 
     @cached_property
