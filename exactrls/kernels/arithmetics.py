@@ -107,7 +107,7 @@ class Arithmetic(ABC):
 
     def _cleared(self, a: Array, columns: list[int], reduced: Array) -> Array:
         """a less the multiples of the reduced rows that leave zeros in their pivot columns."""
-        changed = reduced.any(axis=0).reshape(a.shape[1], -1).any(axis=1)
+        changed = np.asarray(reduced.any(axis=0).reshape(a.shape[1], -1).any(axis=1))
         changed[columns] = False
         free, result = np.flatnonzero(changed), a.copy()
         result[:, columns] = 0
@@ -319,9 +319,9 @@ class Coefficients(Arithmetic):
             # An expanded entry is at most k(p − 1)² unreduced, and a sum has inner·k terms, each
             # such an entry times a residue. So float64 holds it exactly in any order.
             expanded = blas.product(b.reshape(-1, k).astype(np.float64), self.float_products)
-            right = expanded.reshape(inner, m, k, k).swapaxes(1, 2).astype(np.float64, order="C")
+            wide = expanded.reshape(inner, m, k, k).swapaxes(1, 2).astype(np.float64, order="C")
             left = a.astype(np.float64, order="C").reshape(n, inner * k)
-            sums = blas.product(left, right.reshape(inner * k, m * k))
+            sums = blas.product(left, wide.reshape(inner * k, m * k))
             return residues.mod(sums, self.p).reshape(n, m, k)
         expanded = self._flat(b.reshape(-1, k), self.products).reshape(inner, m, k, k)
         right = expanded.swapaxes(1, 2).reshape(inner * k, m * k)
