@@ -4,7 +4,6 @@ import random
 from fractions import Fraction
 from math import comb
 
-import gmpy2
 import numpy as np
 import pytest
 from flint import fmpq_mat, fmpz, fmpz_mat
@@ -39,10 +38,21 @@ def test_conversions_and_scaling(bits):
     values = [2**bits, -(2**bits), 2**bits - 1, 0, 1, -1]
     planes = digits.from_flint(fmpz_mat(2, 3, values))
     assert np.array_equal(planes, digits.from_integers(values, (2, 3)))
-    assert digits.to_integers(planes, gmpy2.mpz) == values
+    assert digits.to_integers(planes) == digits.quotients(planes, 1) == values
     for factor in 0, -1, 2**32 - 1, 1 - 2**96, 3**200:
         expected = digits.from_integers([a * factor for a in values], (2, 3))
         assert np.array_equal(digits.scaled(planes, factor), expected)
+
+
+@pytest.mark.parametrize("divisor", [1, 3, 2**16 - 1, 2**64, 7**40])
+def test_a_packed_division_notices_every_remainder(divisor):
+    expected = [lowest(3) // divisor + 1, -1, 0, 2**47 // divisor] * 33
+    values = [a * divisor for a in expected]
+    assert digits.quotients(digits.from_integers(values, (12, 11)), divisor) == expected
+    if divisor > 1:  # In one of these the remainders cancel in the packed number.
+        for width in range(16, 208, 16):
+            planes = digits.from_integers([-(2**width) % divisor, 1, *values], (1, 134))
+            assert digits.quotients(planes, divisor) is None
 
 
 @pytest.mark.parametrize(("bits", "scale"), [(3, 1), (22, 7), (90, 3**80), (700, 1)])

@@ -8,6 +8,7 @@ Every product here rests on one fact: if the absolute values of integer terms su
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import repeat
 from operator import sub
 from typing import Any
@@ -28,13 +29,14 @@ _LONGEST_SUM = 1 << 22  # Terms of at most 2¹⁵·2¹⁵ each: their sum is at 
 _CHUNK = 1 << 21  # The numbers in a temporary array.
 # Planes are worked on in groups of this many numbers, which stay in the cache.
 _CACHED = 1 << 14
+_RUN = 128  # The entries that `quotients` packs into one number.
 
 
 def from_integers(values: Sequence[int], shape: tuple[int, ...]) -> Digits:
     """The digits of Python ints, given row after row."""
-    bits = max(max(values, default=0), -min(values, default=0)).bit_length()
-    if bits < 62:
-        return carry(np.array(values, np.int64).reshape(1, *shape))
+    with suppress(OverflowError):
+        return from_array(np.fromiter(values, np.int64, len(values)).reshape(shape))[0]
+    bits = max(max(values), -min(values)).bit_length()
     count = bits // BITS + 2
     offset = _offset(count)
     raw = b"".join([(value + offset).to_bytes(2 * count, "little") for value in values])
@@ -47,27 +49,46 @@ def from_flint(matrix: Any) -> Digits:
     shape = matrix.nrows(), matrix.ncols()
     if shape[0] == shape[1] and matrix.is_one():
         return np.eye(*shape, dtype=np.int16)[None]
-    entries = matrix.entries()
-    try:
-        words = np.fromiter(entries, np.int64, len(entries))
-    except OverflowError:
-        return from_integers(list(map(int, entries)), shape)
-    return from_array(words.reshape(shape))[0]
+    return from_integers(list(map(int, matrix.entries())), shape)
 
 
-def to_integers(digits: Digits, kind: Any = int) -> list[Any]:
-    """The entries, row after row, as Python's ints or as another `kind` with `from_bytes`."""
+def to_integers(digits: Digits) -> list[int]:
+    """The entries as Python ints, row after row."""
     count = len(digits)
     flat = digits.reshape(count, -1)
     if count <= 3:
-        return list(map(kind, _merged(flat, np.int64).tolist()))
+        return _merged(flat, np.int64).tolist()
+    raw = (flat.T.astype("<u2") ^ _HALF).tobytes()
+    size, offset = 2 * count, _offset(count)
+    return [int.from_bytes(raw[i : i + size], "little") - offset for i in range(0, len(raw), size)]
+
+
+def quotients(digits: Digits, divisor: int) -> list[Any] | None:
+    """The entries over a positive divisor, as GMP's integers, or None if it leaves a remainder.
+
+    A run of entries a_i is divided as the one number Σ a_i·2^(wi), where |a_i| < 2^(w−16). Suppose
+    that the quotient is Σ q_i·2^(wi), with |divisor·q_i| < 2^(w−2). The first a_i − divisor·q_i
+    that is not zero would be a multiple of 2^w and yet smaller, so there is none.
+    """
+    from gmpy2 import mpz, pack, unpack
+
+    flat = digits.reshape(len(digits), -1)
+    count = max(len(flat), divisor.bit_length() // BITS + 1) + 1
+    width, run = BITS * count, max(1, min(_RUN, flat.shape[1]))
+    bound = mpz(1) << (width - divisor.bit_length() - 2)
+    ones = pack([1] * run, width)
+    offsets, bounds = ones * _offset(count), ones * bound
+    outside, end = ~(2 * bounds - ones), mpz(1) << (width * run)
     values: list[Any] = []
-    offset, read = kind(_offset(count)), kind.from_bytes
-    for start in range(0, flat.shape[1], 1024):
-        raw = flat[:, start : start + 1024].T.astype("<i2", order="C")
+    for start in range(0, flat.shape[1], run):
+        part, raw = flat[:, start : start + run].T, np.zeros((run, count), "<i2")
+        raw[: len(part), : len(flat)] = part
         raw ^= -_HALF
-        texts = raw.view(f"V{2 * count}").ravel().tolist()
-        values += map(sub, map(read, texts, repeat("little")), repeat(offset))
+        whole, rest = divmod(mpz.from_bytes(raw.tobytes(), "little") - offsets, divisor)
+        whole += bounds
+        if rest or whole & outside:
+            return None
+        values += map(sub, unpack(whole | end, width)[: len(part)], repeat(bound))
     return values
 
 

@@ -141,15 +141,22 @@ class RationalBlock(Block):
 
     def _lowest_terms(self, convert: Callable[[Any], Any]) -> tuple[list[Any], list[Any]]:
         """The numerators and denominators. There are few denominators, each converted once."""
-        if not self.in_digits or "numerators" in vars(self):
+        if not self.in_digits or "numerators" in vars(self) or self.size == 0:
             return lowest_terms(self.numerators.entries(), self.denominator, fmpz.gcd, convert)
         import gmpy2
 
         from exactrls.kernels import digits
 
-        values = digits.to_integers(self.digits, gmpy2.mpz)
-        trial.require_integers(values, self)
-        return lowest_terms(values, gmpy2.mpz(int(self.denominator)), gmpy2.gcd, convert)
+        # A few entries nearly always show the factor that all of them share.
+        (n, m), spots = self.shape, range(min(self.size, 12))
+        sample = self.digits[:, [k * 7 % n for k in spots], [k * 11 % m for k in spots]]
+        denominator = gmpy2.mpz(int(self.denominator))
+        common = int(gmpy2.gcd(denominator, *digits.to_integers(sample)))
+        if (values := digits.quotients(self.digits, common)) is None:
+            common, values = 1, digits.quotients(self.digits, 1) or []
+        denominator //= common
+        trial.require_entries(values, fmpz(int(denominator)), self)
+        return lowest_terms(values, denominator, gmpy2.gcd, convert)
 
     def entries(self) -> list[Element]:
         if isinstance(self.field, Fractions):

@@ -145,17 +145,17 @@ def require_stack(whole: Any, *parts: Any) -> None:
     require_passed(passed, "a change of storage")
 
 
-def require_integers(values: list[Any], block: Any) -> None:
-    """Test that these integers, row after row, are the numerators of a rational block."""
+def require_entries(values: list[Any], denominator: fmpz, block: Any) -> None:
+    """Test that these integers, row after row, over the denominator are a rational block."""
     v = probe(m := block.shape[1])
     alike = list(map(type(values[0]), v)) if values else v
     sums = [sum(map(mul, values[i * m : (i + 1) * m], alike)) for i in range(block.shape[0])]
 
     def passes(trial: Trial) -> bool:
-        scale = trial._inverse(block.denominator)
+        scale = trial._inverse(denominator)
         return trial.times(block, v) == [int(a % trial.p) * scale % trial.p for a in sums]
 
-    require_passed(tried(passes), "a change of storage")
+    require_passed(len(values) == block.size and tried(passes), "a change of storage")
 
 
 def require_reading(block: Any, array: Any) -> None:

@@ -8,7 +8,7 @@ import numbers
 import re
 import sys
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache, reduce
@@ -65,15 +65,14 @@ def coprime_fraction(numerator: int, denominator: int) -> Fraction:
     return fraction
 
 
-def coprime_fractions(numerators: Iterable[int], denominators: Iterable[int]) -> list[Fraction]:
+def coprime_fractions(numerators: list[int], denominators: list[int]) -> list[Fraction]:
     """`coprime_fraction` of each pair, without a call for each."""
     if not _KNOWN_LAYOUT:
         return list(map(Fraction, numerators, denominators))
-    fractions, new = [], object.__new__
-    for numerator, denominator in zip(numerators, denominators, strict=True):
-        fraction: Any = new(Fraction)
-        fraction._numerator, fraction._denominator = numerator, denominator
-        fractions.append(fraction)
+    fractions: list[Any] = list(map(object.__new__, repeat(Fraction, len(numerators))))
+    for fraction, numerator, denominator in zip(fractions, numerators, denominators, strict=True):
+        fraction._numerator = numerator
+        fraction._denominator = denominator
     return fractions
 
 
