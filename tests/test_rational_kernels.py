@@ -55,7 +55,9 @@ def test_a_packed_division_notices_every_remainder(divisor):
             assert digits.quotients(planes, divisor) is None
 
 
-@pytest.mark.parametrize(("bits", "scale"), [(3, 1), (22, 7), (90, 3**80), (700, 1)])
+@pytest.mark.parametrize(
+    ("bits", "scale"), [(3, 1), (22, 7), (42, 2**70), (44, 1), (90, 3**80), (700, 1)]
+)
 def test_lifting_on_long_entries(bits, scale):
     draw = random.Random(bits).randint
     a, b = (fmpz_mat(4, m, [draw(-(2**bits), 2**bits) for _ in range(4 * m)]) for m in (4, 3))

@@ -16,7 +16,11 @@ from exactrls.progress import track
 PRIME = 4_194_301  # The largest below 2²², so a signed residue is below 2²¹.
 LARGEST = 2048  # Rows: a sum of 2¹¹ products of signed residues is below 2⁵³.
 _MOST_PLANES = 256  # Base-p digits of an entry: 2⁸ such sums, and 2⁸ products, are below 2⁶².
-_FLINT_INVERTS = 150  # Rows, up to which FLINT inverts modulo p sooner than BLAS.
+# Rows, up to which short entries take the determinant for their denominator. At 20 rows it costs
+# 0.24 ms, and a solve 0.26 ms. It needs no _SMALL_FACTORS, but with structure it can be far longer.
+_BY_DETERMINANT = 24
+# Rows, up to which FLINT inverts modulo p. It takes 0.2 ms at 20, and 2 ms at 50 to BLAS's 1.5 ms.
+_FLINT_INVERTS = 40
 _P, _HALF = np.array(PRIME, np.int64), np.array(PRIME // 2, np.int64)  # Converted once.
 _SMALL_FACTORS = math.lcm(*range(1, 41))
 
@@ -24,30 +28,40 @@ _SMALL_FACTORS = math.lcm(*range(1, 41))
 def solve(a: Any, b: Any, scale: int = 1) -> tuple[digits.Digits, int] | None:
     """(N, d) with a @ N = d·scale·b for the numerators of two blocks, or None if this path fails.
 
-    One solve by FLINT, for a fixed mixture of b's columns, gives the likely denominator d.
-    Lifting then finds the digits of N in base p, and keeps the exact remainder d·scale·b − a @ N.
+    Given the likely denominator d, lifting finds the digits of N in base p, and keeps the exact
+    remainder d·scale·b − a @ N.
     The answer stands only if that remainder reaches zero, so a wrong guess cannot pass.
     Raises ZeroDivisionError if a is singular.
     """
-    k = b.shape[1]
     if max(len(a.digits), len(b.digits)) * digits.BITS > 21 * _MOST_PLANES:
         return None
     left, right = _in_base(a.digits), _in_base(b.digits)
-    generator = random.Random(0)
-    mixture = fmpz_mat(k, 1, [generator.getrandbits(20) * scale for _ in range(k)])
-    sample, denominator = a.numerators.solve(b.numerators * mixture).numer_denom()
-    d = int(denominator) * _SMALL_FACTORS
+    d, bits = _denominator(a.numerators, b, scale, len(left))
     try:
         inverse = _inverse(a.numerators, left[0])
     except ZeroDivisionError:
         return None
-    # The mixture is about as large as the largest column, so it tells how far to go.
-    bits = max(value.bit_length() for value in [denominator * scale, *sample.entries()]) + 128
     steps = bits // 21 + len(left) + len(right)
     planes = _lift(left, _signed(inverse), right, d * scale, steps) if steps < 1 << 14 else None
     if planes is None:
         return None
     return digits.combine(planes, list(accumulate([PRIME] * (len(planes) - 1), mul, initial=1))), d
+
+
+def _denominator(a: Any, b: Any, scale: int, planes: int) -> tuple[int, int]:
+    """A likely denominator d of a⁻¹·scale·b, and a generous length in bits for the numerators."""
+    n, k = b.shape
+    if n <= _BY_DETERMINANT and planes <= 2:
+        if (d := abs(int(a.det()))) == 0:
+            raise ZeroDivisionError("singular matrix")
+        return d, n * (22 * planes + n.bit_length()) + scale.bit_length()  # Hadamard's bound.
+    # A fixed mixture of b's columns has the denominator of them all, but for small factors.
+    # It is also about as large as the largest of them.
+    generator = random.Random(0)
+    mixture = fmpz_mat(k, 1, [generator.getrandbits(20) * scale for _ in range(k)])
+    sample, denominator = a.solve(b.numerators * mixture).numer_denom()
+    bits = max(value.bit_length() for value in [denominator * scale, *sample.entries()])
+    return int(denominator) * _SMALL_FACTORS, bits + 128
 
 
 def _inverse(a: fmpz_mat, lowest: NDArray[np.int64]) -> NDArray[np.int64]:

@@ -37,9 +37,13 @@ LARGE_SYSTEM = 100
 # and 0.28 s, and solving with B*AC* takes 0.21, 0.34 and 0.25 s.
 SMALL_NULLITY = 8
 _ECHELON_TIMES = 10  # Below this many times LARGE, one rref by FLINT beats finding the rank first.
-_GUESS_TIMES = 40  # And below this many, FLINT finds pivots modulo a prime sooner than BLAS.
+# And below this many, FLINT finds the pivots modulo a prime: 0.9 ms to BLAS's 1.2 ms at 120×80,
+# and 8.2 ms to 6.2 ms at 300×200.
+_GUESS_TIMES = 10
 _GUESS_ROWS = 8  # With no more rows or columns, exact elimination is as quick as a guess.
-_HELD_TIMES = 20  # A product stays in digits so much sooner, if that saves converting long ones.
+# A product of digits stays on BLAS so much sooner. 20×60 by 60×40 takes 0.15 ms there, and
+# converting the factors for FLINT takes over 1 ms.
+_HELD_TIMES = 20
 _FEW_PLANES = 24  # With more digits than this in both factors, FLINT's own product wins.
 
 _ONE, _PRIME = fmpz(1), 2**31 - 1  # A modulus must fit a word, which may have 32 bits.
@@ -444,7 +448,10 @@ class RationalBlock(Block):
 
 
 def _sooner(threshold: int, times: float) -> float:
-    """A lower threshold once NumPy is loaded. Importing it takes longer than such a problem."""
+    """A lower threshold once NumPy is loaded. Importing it takes longer than such a problem.
+
+    `pinv` of 60×40 at rank 20, with its entries read, takes 12 ms on digits and 18 ms on FLINT.
+    """
     return threshold / times if sys.modules.get("numpy") else threshold
 
 
