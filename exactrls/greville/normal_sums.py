@@ -14,6 +14,7 @@ from functools import cached_property
 from exactrls.errors import NoPseudoinverseError
 from exactrls.fields import Element, Field
 from exactrls.kernels import Block, hstack, moved, vstack
+from exactrls.kernels.running import RunningProduct, RunningSolver
 
 
 @dataclass(frozen=True)
@@ -44,9 +45,7 @@ class RowSpace:
         explained = inside @ self.reduced
         if explained == row:
             return self
-        rest = row - explained
-        j, pivot = next((j, a) for j, a in enumerate(rest.entries()) if a != row.field.zero)
-        rest = rest / pivot
+        (j,), rest = (row - explained).reduced().echelon()
         reduced = vstack(self.reduced - self.reduced.take(None, [j]) @ rest, rest).reduced()
         return RowSpace(vstack(self.basis, row), [*self.columns, j], reduced)
 
@@ -57,13 +56,15 @@ class RowSpace:
 
     def shortest(self, values: Block) -> Block:
         """reduced⁺ @ values: the x in this space with reduced @ x = values."""
+        if self.columns == list(range(self.basis.shape[1])):
+            return values
         # The whole of reduced⁺ costs as much as r solves, so form it only for a space that lasts.
         uses = self.__dict__["_uses"] = self.__dict__.get("_uses", 0) + 1
         return self._pinv @ values if uses > 2 else self._solve(values)
 
     @cached_property
-    def _pinv(self) -> Block:
-        return self._solve(self.basis.identity(len(self.columns))).reduced()
+    def _pinv(self) -> RunningProduct:
+        return RunningProduct(self._solve(self.basis.identity(len(self.columns))).reduced())
 
     def _solve(self, values: Block) -> Block:
         basis, (r, m) = self.basis, self.basis.shape
@@ -115,13 +116,20 @@ class NormalSums:
         left, right = inside.H, target.H
         if weight != row.field.one:
             left, right = left * weight, right * weight
-        return NormalSums(
+        after = NormalSums(
             space,
             summary.gram + left @ inside,
             summary.moments + left @ target,
             summary.squares + right @ target,
             self.n_rows + count,
         )
+        if "_solver" in vars(summary):
+            vars(after)["_solver"] = summary._solver.after(after.gram, inside, weight)
+        return after
+
+    @cached_property
+    def _solver(self) -> RunningSolver:
+        return RunningSolver(self.gram)
 
     def _within(self, space: RowSpace) -> NormalSums:
         """The same sums over the pivot columns of another space that contains our rows."""
@@ -151,7 +159,7 @@ class NormalSums:
 
     def narrowed(self) -> NormalSums:
         """After a removal over a definite field: the rows left span what P·C spans."""
-        if self.gram.rank == self.rank:
+        if self._solver.is_regular():
             return self
         space = RowSpace.of((self.gram.take(self.gram.pivots.rows) @ self.space.reduced).reduced())
         return self._within(space)
@@ -188,7 +196,7 @@ class NormalSums:
     @cached_property
     def fitted(self) -> Block:
         """Cx, which is the same for every least-squares solution x."""
-        return self.gram.solve(self.moments)
+        return self._solver.solve(self.moments)
 
     def solution(self, prior: Block | None = None) -> Block:
         """The least-squares solution nearest the prior."""
@@ -198,7 +206,8 @@ class NormalSums:
 
     def gains(self, weighted_rows: Block) -> Block:
         """(A*WA)⁺ times the conjugate of each given row: their columns of the pseudoinverse."""
-        return self.space.shortest(self.gram.solve(weighted_rows.take(None, self.space.columns).H))
+        inside = weighted_rows.take(None, self.space.columns)
+        return self.space.shortest(self._solver.solve(inside.H))
 
     def covariance(self) -> Block:
         """(A*WA)⁺."""

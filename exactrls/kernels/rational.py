@@ -45,6 +45,7 @@ _GUESS_ROWS = 8  # With no more rows or columns, exact elimination is as quick a
 # converting the factors for FLINT takes over 1 ms.
 _HELD_TIMES = 20
 _FEW_PLANES = 24  # With more digits than this in both factors, FLINT's own product wins.
+_FEW_ROWS = 32  # Products stack 15×60 in 30 to 100 µs, and entries in 270. They grow as n².
 
 _ONE, _PRIME = fmpz(1), 2**31 - 1  # A modulus must fit a word, which may have 32 bits.
 
@@ -225,8 +226,12 @@ class RationalBlock(Block):
             whole = self._with(digits.stacked(parts), common)
             trial.require_stack(whole, *blocks)
             return whole
-        entries = [a for block in blocks for a in block._numerators_over(common).entries()]
         n = sum(block.shape[0] for block in blocks)
+        if len(others) == 1 and n <= _FEW_ROWS and n * self.shape[1] >= _FEW_ROWS:
+            top, bottom = (block._numerators_over(common) for block in blocks)
+            k = self.shape[0]
+            return self._with(_placing(n, 0, k) * top + _placing(n, k, n - k) * bottom, common)
+        entries = [a for block in blocks for a in block._numerators_over(common).entries()]
         return self._with(fmpz_mat(n, self.shape[1], entries), common)
 
     def _numerators_over(self, denominator: fmpz) -> fmpz_mat:
@@ -453,6 +458,14 @@ def _sooner(threshold: int, times: float) -> float:
     `pinv` of 60×40 at rank 20, with its entries read, takes 12 ms on digits and 18 ms on FLINT.
     """
     return threshold / times if sys.modules.get("numpy") else threshold
+
+
+def _placing(n: int, start: int, count: int) -> fmpz_mat:
+    """The matrix that moves `count` rows to their place among n."""
+    matrix = fmpz_mat(n, count)
+    for i in range(count):
+        matrix[start + i, i] = 1
+    return matrix
 
 
 def _counts_up(indices: Indices) -> bool:

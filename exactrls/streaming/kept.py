@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from random import Random
 from threading import Lock
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from exactrls.certificates.problem import Rows
 from exactrls.fields import Element, Field
@@ -16,6 +16,7 @@ from exactrls.fields.rational import Rationals
 from exactrls.kernels import Block, moved, vstack
 from exactrls.kernels.choose import integer_block
 
+_PRIME = 2**62 - 57
 _SLACK = 64  # So many removed rows may always wait to be dropped.
 
 
@@ -31,10 +32,13 @@ class Observation(NamedTuple):
         weight = rows.matrix.field.one if rows.weights is None else rows.weights[i, 0]
         if rows.matrix.shape[0] == 1:
             return cls(rows.rhs, weight, rows.matrix)
-        return cls(rows.rhs.take([i]), weight, rows.matrix.take([i]))
+        row = rows.matrix.take([i])
+        if getattr(row, "in_digits", False):  # Convert it once, and not for each use.
+            row = row.like(row.shape, row.entries())
+        return cls(row.scalar(rows.rhs[i, 0]), weight, row)
 
     def as_rows(self) -> Rows:
-        is_plain = self.weight == self.row.field.one
+        is_plain = self.weight is (one := self.row.field.one) or self.weight == one
         return Rows(self.row, self.target, None if is_plain else self.row.scalar(self.weight))
 
 
@@ -97,13 +101,21 @@ def _keys(rows: Rows) -> list[int]:
     """A number for each row, to look it up by. It is only a hint: a match is compared in full."""
     (n, m), field = rows.matrix.shape, rows.matrix.field
     if isinstance(field, Rationals):
-        texts = (rows.matrix @ _mixer(field, m) + rows.rhs).texts()
-    elif field.definite and field.kind != "gaussian":
+        weights = [1] * n if rows.weights is None else _residues(rows.weights)
+        mixed = _residues(rows.matrix @ _mixer(field, m) + rows.rhs)
+        return list(map(hash, zip(mixed, weights, strict=True)))
+    if field.definite and field.kind != "gaussian":
         return []  # Writing a formula down costs more than comparing it with many others.
-    else:
-        texts = [a + y for a, y in zip(rows.matrix.texts(), rows.rhs.texts(), strict=True)]
-    weights = [[field.format(field.one)]] * n if rows.weights is None else rows.weights.texts()
-    return [hash((*row, *weight)) for row, weight in zip(texts, weights, strict=True)]
+    column = rows.weights or rows.rhs.like((n, 1), [field.one] * n)
+    texts = zip(rows.matrix.texts(), rows.rhs.texts(), column.texts(), strict=True)
+    return [hash((*row, *target, *weight)) for row, target, weight in texts]
+
+
+def _residues(column: Any) -> list[int]:
+    """Rationals modulo a prime, which is the same however they are stored."""
+    denominator = int(column.denominator) % _PRIME
+    inverse = denominator and pow(denominator, -1, _PRIME)
+    return [int(a) * inverse % _PRIME for a in column.numerators.entries()]
 
 
 @lru_cache(maxsize=8)
@@ -123,11 +135,16 @@ class _Log:
 
     @property
     def size(self) -> int:
-        return self.runs[-1][0] + self.runs[-1][1].size if self.runs else 0
+        first, run = self.runs[-1] if self.runs else (0, None)
+        return first + run.size if run else 0
 
-    def append(self, runs: list[Run]) -> None:
+    def append(self, runs: list[Run], size: int) -> int:
+        """Add to a log of this size, and return its new size."""
         for run in runs:
-            self.runs.append((self.size, run))
+            if run.size:
+                self.runs.append((size, run))
+                size += run.size
+        return size
 
     def number(self, place: int) -> int:
         """Which run holds this place."""
@@ -167,8 +184,8 @@ class Kept:
     @classmethod
     def of(cls, runs: list[Run]) -> Kept:
         log = _Log()
-        log.append([run for run in runs if run.size])
-        return cls(log, 0, log.size, log.size)
+        size = log.append(runs, 0)
+        return cls(log, 0, size, size)
 
     def _has(self, place: int) -> bool:
         return place >= self.start and not self.gone >> (place - self.start) & 1
@@ -201,11 +218,10 @@ class Kept:
         return Kept.of([run.changed(change) for run in self.runs])
 
     def plus(self, runs: list[Run]) -> Kept:
-        log, runs = self.log, [run for run in runs if run.size]
-        with log.lock:
-            if log.size == self.stop:
-                log.append(runs)
-                return Kept(log, self.start, log.size, self.count + log.size - self.stop, self.gone)
+        with self.log.lock:
+            if self.log.size == self.stop:
+                stop = self.log.append(runs, self.stop)
+                return Kept(self.log, self.start, stop, self.count + stop - self.stop, self.gone)
         return Kept.of(self.runs + runs)
 
     def find(self, wanted: Observation) -> int | None:

@@ -17,6 +17,7 @@ from exactrls.fields.rational import Rationals
 from exactrls.files import FilePath
 from exactrls.greville.normal_sums import NormalSums
 from exactrls.kernels import Block, moved
+from exactrls.kernels.choose import integer_block
 from exactrls.limits import check_shape
 from exactrls.matrix import Matrix, Vector, wrap
 from exactrls.pickling import Reduced, kind_of, maker_of, pickled
@@ -226,7 +227,23 @@ class RecursiveLeastSquares(Shared):
             .require(m, f"the model has {counted(m, 'column')}")
         )
 
+    def _is_plain(self, row: Any, y: Any) -> bool:
+        """Whether these are short Python ints for a model over ℚ, which leave nothing to decide."""
+        return (
+            type(row) in (list, tuple)
+            and len(row) == self.n_columns
+            and self.n_rows > 0
+            and isinstance(self.field, Rationals)
+            and {type(y), *map(type, row)} == {int}
+            and max(map(int.bit_length, (y, *row))) <= 64
+        )
+
     def _observation(self, row: Any, y: Any, weight: Any) -> tuple[Snapshot, Observation]:
+        now = self._now
+        if type(weight) is int and weight == 1 and self._is_plain(row, y):
+            field, m = now.field, len(row)
+            target = integer_block(field, (1, 1), [y])
+            return now, Observation(target, field.one, integer_block(field, (1, m), list(row)))
         given = [self._row(row), gather_scalar(y, "y").as_vector()]
         if type(weight) is not int or weight != 1:
             given.append(gather_scalar(weight, "weight").as_vector())

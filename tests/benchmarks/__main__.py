@@ -17,6 +17,7 @@ from tests.benchmarks import (
     rationals,
     rounding,
     scaling,
+    streams,
     symbolic,
     systems,
     verifying,
@@ -24,6 +25,7 @@ from tests.benchmarks import (
 
 MODULES = (
     exact_peers,
+    streams,
     rationals,
     algebra,
     systems,

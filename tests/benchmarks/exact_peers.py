@@ -133,7 +133,7 @@ def stream():
         return history
 
     work = "stream, 300×60, rank 20, all of x read each row"
-    yield race(work, "Algorithm 1 on `Fraction`", ours, lambda: algorithm_1(rows, ys), eq, 30)
+    yield race(work, "Algorithm 1 on `Fraction`", ours, lambda: algorithm_1(rows, ys), eq, 60)
 
 
 BENCHMARKS = [rational, against_sympy, modular, recursion, stream]
