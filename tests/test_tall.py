@@ -97,6 +97,14 @@ def test_hard_arrays_with_weights(name, floats):
     assert (s.x, s.rss, s.covariance) == (expected.x, expected.rss, expected.covariance)
 
 
+def test_rows_that_wait_for_more_limbs():
+    A, y = generator.integers(1, 9, (400, 2)) / 4, np.arange(400)
+    A[::8, 0] /= 3
+    A[80, 1], A[399, 0] = 1e-200, 2.0**40
+    with patch.object(tall, "SMALLEST", 0), patch.object(gram, "ROWS", 16):
+        assert xr.lstsq(A, y, floats="binary").x == by_normal_equations(A, y)
+
+
 def test_limbs_at_their_bound():
     """Full runs, in which the limbs, and those of the weighted rows, are as large as can be."""
     ties = [0.5 + 2.0**-21 + 2.0**-22, 0.5 + 2.0**-43 + 2.0**-44, 1 - 2.0**-53]

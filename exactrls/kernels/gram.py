@@ -29,7 +29,10 @@ _TOP_BITS, _LIMB_BITS, _MOST_SUMS = 21, 22, 1 << 9
 _BASE = float(1 << _LIMB_BITS)
 _MOST_LIMBS = 12
 _DECIMAL_LIMBS = 4
-_FEW = 4  # Once at most one row in this many needs another limb, those rows go on alone.
+_GROUP = 8  # BLAS is quicker on a multiple of this many limb columns: 64 take 0.89 of 63's time.
+# The share of rows that may wait for a pass with more limbs. On 20 normal columns a few in a
+# hundred need a fourth limb, and letting them wait took 300,000 rows from 202 to 162 ms.
+_FEW = 1 / 8
 _LOWEST = -1074
 _TENS = np.array([float(10**k) for k in range(27)])
 _WRAPPED_TENS = np.array([10**k % 2**64 for k in range(27)], np.uint64).view(np.int64)
@@ -49,7 +52,9 @@ class Gram:
         self._sums: NDArray[np.int64] = np.zeros((0, 0), np.int64)
         self._count = 0
         self._rest = np.empty((width, ROWS))
-        self._limbs = np.empty((_MOST_LIMBS, width, ROWS))
+        self._buffer = np.zeros((_MOST_LIMBS * width + _GROUP, ROWS))
+        self._limbs = self._buffer[:-_GROUP].reshape(_MOST_LIMBS, width, ROWS)
+        self._waiting: list[Floats] = []  # Rows that need more limbs than their neighbours did.
         self._products = np.empty((2 * _MOST_LIMBS * weighted, width, ROWS))
 
     def add(self, parts: Sequence[Part]) -> None:
@@ -64,13 +69,26 @@ class Gram:
         in_decimals = any(isinstance(part, Decimals) for part in parts)
         self._make_room(largest, in_decimals)
         with np.errstate(under="ignore"):
-            left = self._add_decimals(parts) if in_decimals else self._add_binary(rest)
-        if left.size:
+            left = self._add_decimals(parts) if in_decimals else self._add_binary(rest, _FEW)
+        if left.size and in_decimals:
             self._add_plainly([part[left] for part in parts])
+        elif left.size:
+            if sum(map(len, self._waiting)) + left.size > ROWS:
+                self._add_waiting()
+            self._waiting.append(np.hstack([array[left] for array in arrays], dtype=np.float64))
 
     def total(self) -> Block:
+        self._add_waiting()
         self._flush()
         return self._total
+
+    def _add_waiting(self) -> None:
+        if self._waiting:
+            rows, self._waiting = np.vstack(self._waiting), []
+            with np.errstate(under="ignore"):
+                left = self._add_binary(rows.T.copy(), 0)
+            if left.size:
+                self._add_plainly([rows[left]])
 
     def _add_plainly(self, parts: Sequence[Part]) -> None:
         """The general product, for long integers and for entries far below their neighbours."""
@@ -97,8 +115,8 @@ class Gram:
                 room = _TOP_BITS + _LIMB_BITS * (_DECIMAL_LIMBS - 1) - self._exponents
                 self._places = np.floor(room * np.log10(2)).astype(np.int64)
 
-    def _add_binary(self, rest: Floats) -> NDArray[np.intp]:
-        """Add the rows that fit the limbs, and return the others' numbers."""
+    def _add_binary(self, rest: Floats, few: float) -> NDArray[np.intp]:
+        """Cut limbs until at most a share `few` of the rows needs more. Those are left out."""
         rows, shifts = np.arange(rest.shape[1]), (_TOP_BITS - self._exponents)[:, None]
         # Scaling up is exact. Scaling down is too, unless it underflows, and a value small
         # enough for that either becomes 0 or outlasts the limbs.
@@ -111,21 +129,17 @@ class Gram:
             return rows
         limbs = self._limbs[:, :, : len(rows)]
         for count in range(1, _MOST_LIMBS + 1):
-            rest -= np.rint(rest, out=limbs[count - 1])  # Exact, and at most 1/2 is left.
-            if count < _MOST_LIMBS and np.count_nonzero(rest[0, :64]) > 32:
-                rest *= _BASE  # A glance shows that most rows go on.
-                continue
-            longer = np.flatnonzero((rest != 0).any(axis=0))
-            if len(longer) * _FEW <= len(rows) or count == _MOST_LIMBS:
-                heads = limbs[:count, :, longer]
-                limbs[:count, :, longer] = 0
-                self._add_limbs(limbs[:count])
-                rows, rest, limbs = rows[longer], rest[:, longer], limbs[:, :, : len(longer)]
-                if not len(rows):
+            limb = np.rint(rest, out=limbs[count - 1])
+            is_last = count == _MOST_LIMBS
+            if is_last or np.count_nonzero(rest[0, :64] != limb[0, :64]) <= 32:  # A glance first.
+                longer = np.flatnonzero((rest != limb).any(axis=0))
+                if is_last or len(longer) <= few * len(rows):
                     break
-                limbs[:count] = heads
+            rest -= limb  # Exact, and at most 1/2 is left.
             rest *= _BASE
-        return rows
+        limbs[:count, :, longer] = 0
+        self._add_limbs(count, len(rows))
+        return longer
 
     def _add_decimals(self, parts: Sequence[Part]) -> NDArray[np.intp]:
         """The same for decimals. Each is scaled to a whole N = digits·10^shift, below 2⁸⁷."""
@@ -154,18 +168,25 @@ class Gram:
             start += len(digits)
         left = np.flatnonzero(unfit)
         limbs[:, :, left] = 0
-        self._add_limbs(limbs)
+        self._add_limbs(_DECIMAL_LIMBS, len(unfit))
         return left
 
-    def _add_limbs(self, limbs: Floats) -> None:
+    def _add_limbs(self, count: int, n: int) -> None:
+        """Add the products of the first `count` limbs of n rows."""
         if self._count == _MOST_SUMS:
             self._flush()
-        right = limbs.reshape(-1, limbs.shape[2])
-        left = self._times_weights(limbs).reshape(-1, limbs.shape[2]) if self._weighted else right
-        more = len(left) - self._sums.shape[0], len(right) - self._sums.shape[1]
-        if max(more) > 0:
-            self._sums = np.pad(self._sums, [(0, max(size, 0)) for size in more])
-        self._sums[: len(left), : len(right)] += blas.product(left, right.T)
+        size = count * self._width
+        right = self._buffer[: size + -size % _GROUP, :n]
+        right[size:] = 0
+        if self._weighted:
+            left = self._times_weights(self._limbs[:count, :, :n]).reshape(-1, n)
+            sums = blas.product(left, right.T)[:, :size]
+        else:
+            sums = blas.product(right, right.T)[:size, :size]
+        more = np.subtract(sums.shape, self._sums.shape).clip(0)
+        if more.any():
+            self._sums = np.pad(self._sums, [(0, more[0]), (0, more[1])])
+        self._sums[: len(sums), :size] += sums
         self._count += 1
 
     def _times_weights(self, limbs: Floats) -> Floats:

@@ -37,6 +37,8 @@ SMALLEST = 20_000
 
 _ROW_INPUTS = ("A", "y", "weights")
 _RUN = 1 << 14  # The rows that are read and tested at once.
+# The rows for each column from which `rank` takes A*A. With 20 columns that and the rank of A took
+# 9.5 and 8.5 ms at 1,000 rows, 11 and 17 at 4,000; with 80 columns, 72 and 94 at 8,000.
 _RANK_HEIGHT = 100
 
 

@@ -32,11 +32,35 @@ def against_lstsq(work, A, y, least=None):
 
 def tall():
     A, y = normal(1_000_000, 20)
-    yield against_lstsq("`lstsq`, 1,000,000×20 float64", A, y, 1 / 2)
+    yield against_lstsq("`lstsq`, 1,000,000×20 float64", A, y, 1)
     (few, many), _ = median_times(
         lambda: xr.lstsq(A[:100_000], y[:100_000]), lambda: xr.lstsq(A, y)
     )
     yield Result("`lstsq`, 1,000,000×20 float64", "ours on a tenth of the rows", many, few, 1 / 12)
+
+
+def tall_variants():
+    """Each answer is compared with NumPy's, and each time with that of our plain tall solve."""
+    A, y = normal(100_000, 20)
+    w, C, z = np.random.default_rng(1).random(len(y)), A + 1j * A[::-1] ** 2, y + 1j * y[::-1]
+    for name, matrix, rhs, options, scale in [
+        ("with weights", A, y, {"weights": w}, np.sqrt(w)),
+        ('`floats="decimal"`', A, y, {"floats": "decimal"}, np.ones(len(y))),
+        ("complex", C, z, {}, np.ones(len(y))),
+    ]:
+        expected = np.linalg.lstsq(matrix * scale[:, None], rhs * scale)[0]
+        yield race(
+            f"`lstsq`, 100,000×20, {name}",
+            "our plain tall solve",
+            lambda given=(matrix, rhs), options=options: xr.lstsq(*given, **options).x.to_numpy(),
+            lambda: xr.lstsq(A, y).x.to_numpy(),
+            lambda ours, _, expected=expected: close(ours, expected),
+            1 / 10,
+        )
+    for n in 1500, 20_000:  # On both sides of the height from which `rank` takes A*A.
+        ours, theirs = lambda n=n: xr.rank(A[:n]), lambda n=n: np.linalg.matrix_rank(A[:n])
+        work, peer = f"`rank`, {n:,}×20 float64", "`numpy.linalg.matrix_rank`"
+        yield race(work, peer, ours, theirs, lambda a, b: a == b)
 
 
 def headline():
@@ -97,4 +121,4 @@ def start_up():
     yield Result("`exactrls pinv`, 2×2", "`import sympy`", command, peer, 1)
 
 
-BENCHMARKS = [tall, headline, losses, regression, start_up]
+BENCHMARKS = [tall, tall_variants, headline, losses, regression, start_up]
