@@ -73,12 +73,13 @@ def _shortest(values: NDArray[Any]) -> tuple[Integers, Integers, NDArray[np.bool
     bits = int(info.nmant) + 1
     fraction, exponent = np.frexp(values.astype(np.float64, copy=False))
     index = exponent.astype(np.intp) - _LEAST
-    places, g, g_rest = (table.take(index) for table in _scales(bits))
+    tables: tuple[Any, ...] = _scales(bits)
+    places, g, g_rest = (table.take(index) for table in tables)
     c = fraction * 2.0**bits
     # c·g is below 2⁵⁷. Floats give it to within 2⁵. The fixed-point product wraps around, which
     # gives it modulo 2⁸ to within 3 units of 2⁻⁵⁶. Together they give all of it.
     rough = (c * (g * 2.0**-_POINT)).astype(np.int64)
-    excess = c.astype(np.int64) * g
+    excess: Integers = c.astype(np.int64) * g
     excess += (c * g_rest).astype(np.int64)
     excess -= rough << _POINT
     tens = (rough + (excess >> _POINT) + 5) // 10 * 10  # The nearest multiple of 10.

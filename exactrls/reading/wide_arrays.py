@@ -19,7 +19,7 @@ def kept_whole(data: Any, label: str) -> Any:
     if library not in ("numpy", "dask", "pandas") or getattr(data, "ndim", 0) not in (1, 2):
         return data
     is_frame = data.ndim == 2 and hasattr(kind, "iloc")
-    types = list(data.dtypes) if is_frame else [getattr(data, "dtype", None)]
+    types: list[Any] = list(data.dtypes) if is_frame else [getattr(data, "dtype", None)]
     if not types or not all(map(_is_machine_number, types)):
         return data
     if is_frame:
@@ -70,7 +70,7 @@ def _frame_cells(frame: Any, label: str) -> Cells:
         )
     else:
         values = _records(frame, dtype, label)
-    cells = Cells(label, (len(values), len(dtype)), values)
+    cells = Cells(label, (len(values), len(frame.columns)), values)
     return replace(cells, locate=partial(named_place, label, list(frame.columns)))
 
 

@@ -162,7 +162,7 @@ def _tally(test: SumsTest, arrays: list[Cells], field: Any, reader: FloatReader)
     weighted, residues, count = len(arrays) == 3, tally.residues, 0
     total = gram.Gram(field, m + k + weighted, weighted)
     for run in runs:
-        A, y, weights, *_ = *(_read_whole(cells, reader) for cells in run), [], []
+        A, y, weights = [_read_whole(cells, reader) for cells in run] + [[]] * (3 - len(run))
         for start in range(0, len(A[0]), gram.ROWS):
             total.add([part[start : start + gram.ROWS] for part in A + y + weights])
         count += _counted_rows(run)
