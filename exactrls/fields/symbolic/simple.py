@@ -49,7 +49,8 @@ def sympy_sum(terms: Sequence[tuple[fmpq, Expr]]) -> Expr:
         else:
             product = name if c == 1 else sympy.Mul._from_args((sympy_rational(c), *factors), True)
             products.append(product)
-    products.sort(key=_SYMPY_ORDER)
+    if len(products) > 1:
+        products.sort(key=_SYMPY_ORDER)
     return sympy.Add._from_args((*constant, *products), True)
 
 
