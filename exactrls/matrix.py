@@ -190,7 +190,8 @@ class Matrix(_Array):
         """The rows, as lists of the field's own numbers."""
         if type(self.field).export is Field.export:
             return self._block.rows()
-        return [list(map(self.field.export, row)) for row in self._block.rows()]
+        (n, m), entries = self._block.shape, self._block.exported()
+        return [entries[i * m : (i + 1) * m] for i in range(n)]
 
     def __repr__(self) -> str:
         n, m = self.shape
@@ -227,7 +228,7 @@ class Vector(_Array):
 
     def tolist(self) -> list[Any]:
         """The entries, as the field's own numbers."""
-        return list(map(self.field.export, self._block.entries()))
+        return self._block.exported()
 
     def __repr__(self) -> str:
         cells = display.shown_cells(self._block, display.preview_number, (20, None), "………")

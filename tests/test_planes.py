@@ -63,8 +63,9 @@ def test_against_the_generic_block(generators, path, monkeypatch):
 @pytest.mark.parametrize("generators", FIELDS)
 def test_entries_are_what_sympy_would_build(generators):
     field = field_of(generators)
-    for a in drawn(field, 4, 4, random.Random(1)).entries():
-        built = field.to_sympy(a)
+    block = drawn(field, 4, 4, random.Random(1))
+    for a, built in zip(block.entries(), block.exported(), strict=True):
+        assert built == field.to_sympy(a)
         terms = [term.as_coeff_Mul() for term in sympy.Add.make_args(built)]
         assert built == sympy.Add(*(c * sympy.Mul(*sympy.Mul.make_args(x)) for c, x in terms))
         assert field(built) == a

@@ -80,6 +80,10 @@ class Block(ABC):
         (n, m), entries = self.shape, self.entries()
         return [entries[i * m : (i + 1) * m] for i in range(n)]
 
+    def exported(self) -> list[Any]:
+        """The entries as users get them, row after row."""
+        return list(map(self.field.export, self.entries()))
+
     def texts(self) -> list[list[str]]:
         """The rows as exact text."""
         return [[self.field.format(a) for a in row] for row in self.rows()]

@@ -12,7 +12,7 @@ from flint import fmpq_poly, fmpz, fmpz_mat, fmpz_poly, nmod_mat
 
 from exactrls.fields import Element
 from exactrls.fields.rational import FMPQ
-from exactrls.fields.symbolic.simple import SimpleExtension
+from exactrls.fields.symbolic.simple import SimpleExtension, sympy_sums
 from exactrls.kernels.block import Block, Indices, Pivots, Shape, complement, vstack
 from exactrls.kernels.dense import DenseBlock
 from exactrls.kernels.rational import RationalBlock
@@ -75,6 +75,13 @@ class PlanesBlock(Block):
         planes, denominator = self._integers()
         make = self.field.from_numerators
         return [make(a, denominator) for a in zip(*(p.entries() for p in planes), strict=True)]
+
+    def exported(self) -> list[Any]:
+        if (basis := self.field.plain_basis) is None:
+            return super().exported()
+        names, change = basis
+        planes = (self if change is None else self._mapped(change)).planes
+        return sympy_sums(names, [plane._lowest_terms(int) for plane in planes])
 
     def numbers(self) -> list[Any]:
         if self.field.kind != "gaussian":
@@ -142,7 +149,7 @@ class PlanesBlock(Block):
         factor /= denominator
         return self._modulo(self.shape, [factor * a for a in entries])
 
-    def _mapped(self, images: tuple[fmpz_mat, fmpz]) -> Block:
+    def _mapped(self, images: tuple[fmpz_mat, fmpz]) -> PlanesBlock:
         """Each entry under the ℚ-linear map that takes θʲ to column j of a matrix."""
         (planes, denominator), k = self._integers(), len(self.planes)
         flat = fmpz_mat(k, self.shape[0] * self.shape[1], [a for p in planes for a in p.entries()])

@@ -18,7 +18,7 @@ from exactrls.reading.finite_integers import with_integers_read
 from exactrls.reading.float_types import NarrowFloat
 from exactrls.reading.floats import FloatReader, is_float
 from exactrls.reading.inference import RATIONAL_TYPES, infer
-from exactrls.reading.sizes import check_growth, check_integers, check_rationals
+from exactrls.reading.sizes import check_growth, check_integers, check_polynomials, check_rationals
 from exactrls.reading.wide_arrays import scalars
 
 _INTEGERS = frozenset([int])
@@ -118,5 +118,5 @@ def _to_block(cells: Cells, values: Any, field: Field) -> Block:
     elif field.kind == "gaussian":
         check_rationals([part for a in elements for part in (a.x, a.y)], cells.label)
     elif field.kind == "algebraic":
-        check_rationals([c for a in elements for c in a.polynomial.coeffs()], cells.label)
+        check_polynomials([a.polynomial for a in elements], cells.label)
     return fast_block(field, cells.shape, elements)

@@ -38,6 +38,13 @@ def check_integers(values: Sequence[int], label: str) -> None:
         check_rationals(values, label)
 
 
+def check_polynomials(values: Sequence[Any], label: str) -> None:
+    """The same for the coefficients of FLINT's polynomials."""
+    # The numbers below 128 have a common multiple of 184 bits, which leaves 64 within the slack.
+    if any(a.denom() >= 128 or a.numer().height_bits() > 64 for a in values):
+        check_rationals([c for a in values for c in a.coeffs()], label)
+
+
 def check_rationals(values: Sequence[Any], label: str) -> None:
     """Refuse rationals that are too long once each is stored at the length of the longest."""
     nonzero = list(filter(None, values))

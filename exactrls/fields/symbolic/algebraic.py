@@ -92,6 +92,10 @@ class NumberField(SimpleExtension):
             for size in [abs(value.leading_coefficient())]
         }
         self._root_heights = {_height(value) for _, value in roots}
+        has_waves = any(g.func in (sympy.cos, sympy.sin) for g in self.tower.generators)
+        change = None if self._names_are_powers else (self._to_names, self._names_below)
+        is_plain = domain is None and not roots and not has_waves
+        self.plain_basis = (self._names, change) if is_plain else None
         self.conjugate_theta = self.tower.element(self.tower.conjugate(self.tower.theta))
         self.is_real = self.conjugate_theta == self.tower.element(self.tower.theta)
 

@@ -50,6 +50,7 @@ class GaussianRationals(SimpleExtension):
 
     def __init__(self, native: bool = False) -> None:
         self._native = native
+        self.plain_basis = None if native else ((sympy.S.One, sympy.I), None)
 
     def convert(self, value: Any) -> Element:
         if isinstance(value, _QQ_I.dtype):
