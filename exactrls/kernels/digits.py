@@ -28,8 +28,9 @@ _EXACT = 1 << 53
 _LONGEST_SUM = 1 << 22  # Terms of at most 2¹⁵·2¹⁵ each: their sum is at most 2⁵².
 _CHUNK = 1 << 21  # The numbers in a temporary array.
 # Planes are multiplied in groups of this many numbers, which stay in the cache. 120×40 entries of
-# 1,200 bits times 40×80 short ones take 2.8, 2.2 and 4.5 ms with 2¹⁴, 2¹⁶ and 2²¹.
-_CACHED = 1 << 16
+# 1,200 bits times 40×80 short ones take 2.8 ms, and 4.5 ms with 2²¹. With 2¹⁶ they take 2.2 ms,
+# but a whole `pinv` of 60×40 is 5% slower, as it asks for fresh pages of memory.
+_CACHED = 1 << 14
 _RUN = 128  # Entries packed by `quotients`: 2,400 take 1.5, 1.2 and 1.4 ms with 32, 128 and 512.
 
 
@@ -146,7 +147,7 @@ def combine(planes: NDArray[Any], weights: Sequence[int]) -> Digits:
     table = from_integers(weights, (len(weights),)).astype(np.float64)
     flat = planes.reshape(len(planes), -1)
     digits = np.empty((len(table) + 4, flat.shape[1]), np.int16)
-    width = max(1, min(_CACHED // 32, _CHUNK // len(flat)))
+    width = max(1, min(_CACHED // 8, _CHUNK // len(flat)))
     for start in range(0, flat.shape[1], width):
         part = slice(start, start + width)
         _carry_into(digits[:, part], _tabled(table, flat[:, part].astype(np.float64)), 1)

@@ -44,6 +44,9 @@ _GUESS_ROWS = 8  # With no more rows or columns, exact elimination is as quick a
 # A product of digits stays on BLAS so much sooner. 20×60 by 60×40 takes 0.15 ms there, and
 # converting the factors for FLINT takes over 1 ms.
 _HELD_TIMES = 20
+# A system in digits is lifted from this part of LARGE_SOLVE. `pinv` of 60×40 at rank 20, with its
+# entries read, takes 12 ms on digits and 18 ms on FLINT. For 40×30 at rank 10 it is 7 and 6 ms.
+_SOONER = 2 / 3
 _FEW_PLANES = 24  # With more digits than this in both factors, FLINT's own product wins.
 _FEW_ROWS = 32  # Products stack 15×60 in 30 to 100 µs, and entries in 270. They grow as n².
 
@@ -90,9 +93,7 @@ class RationalBlock(Block):
         return block
 
     def _has_many_digits(self) -> bool:
-        """Whether to take parts from the digits. A block with pivots is about to give several."""
-        known = vars(self)
-        return self.size >= _sooner(LARGE, 4) and ("digits" in known or "pivots" in known)
+        return "digits" in vars(self) and self.size >= LARGE
 
     @cached_property
     def swept(self) -> Swept:
@@ -355,7 +356,12 @@ class RationalBlock(Block):
         block._given = self._given
         if self._suits_flint_residues():
             image = nmod_mat(self.numerators, _PRIME)
-            block.pivots = Pivots(_leading(*image.transpose().rref()), _leading(*image.rref()))
+            pivots = Pivots(_leading(*image.transpose().rref()), _leading(*image.rref()))
+            # Importing NumPy would take longer than a problem below LARGE.
+            pays = len(pivots.rows) > LARGE_SOLVE * _SOONER and sys.modules.get("numpy")
+            if self.size >= LARGE or (pays and self.shape != (len(pivots.rows),) * 2):
+                block = block._on_digits
+            block.pivots = pivots
         else:
             from exactrls.kernels.rank import pivots_modulo, primes
 
@@ -420,7 +426,7 @@ class RationalBlock(Block):
         # (N/d)⁻¹ (M/e) = N⁻¹ (M·d/g) / (e/g), for any g.
         shared = self.denominator.gcd(rhs.denominator)
         up, down = self.denominator // shared, rhs.denominator // shared
-        if min(n, k) > _sooner(LARGE_SOLVE, 1.5):
+        if min(n, k) > LARGE_SOLVE * (_SOONER if self.in_digits else 1):
             from exactrls.kernels import lifting
 
             if n <= lifting.LARGEST and (found := lifting.solve(self, rhs, int(up))):
@@ -450,14 +456,6 @@ class RationalBlock(Block):
             numerators=numerators,
             denominator=int(self.denominator),
         )
-
-
-def _sooner(threshold: int, times: float) -> float:
-    """A lower threshold once NumPy is loaded. Importing it takes longer than such a problem.
-
-    `pinv` of 60×40 at rank 20, with its entries read, takes 12 ms on digits and 18 ms on FLINT.
-    """
-    return threshold / times if sys.modules.get("numpy") else threshold
 
 
 def _placing(n: int, start: int, count: int) -> fmpz_mat:

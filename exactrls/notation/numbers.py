@@ -99,11 +99,11 @@ def lowest_terms(
         numerators, denominator = quotients, denominator // common
     if denominator == 1:
         return list(map(convert, numerators)), [convert(denominator)] * len(numerators)
-    product = 1
-    for a in filter(None, numerators):
+    product, nonzero = 1, list(filter(None, numerators))
+    for a in nonzero:
         product = product * a % denominator
     factors = list(map(gcd, repeat(gcd(denominator, product)), numerators))
-    if not all(numerators):
+    if len(nonzero) < len(numerators):
         factors = [g if a else denominator for a, g in zip(numerators, factors, strict=True)]
     bottoms = {factor: convert(denominator // factor) for factor in set(factors)}
     tops = map(convert, map(floordiv, numerators, factors))
