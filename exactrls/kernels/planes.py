@@ -46,7 +46,8 @@ class PlanesBlock(Block):
     @classmethod
     def _of_polynomials(cls, field: Any, shape: Shape, entries: Sequence[fmpq_poly]) -> PlanesBlock:
         k, common = field.modulus.degree(), reduce(fmpz.lcm, (a.denom() for a in entries), fmpz(1))
-        flat = _coefficients([(a * common).numer() for a in entries], k)
+        whole = entries if common == 1 else [a * common for a in entries]
+        flat = _coefficients([a.numer() for a in whole], k)
         planes = (RationalBlock(FMPQ, fmpz_mat(*shape, flat[j::k]), common) for j in range(k))
         return cls(field, *planes)
 
@@ -280,8 +281,9 @@ def _coefficients(polynomials: Sequence[fmpz_poly], k: int) -> list[Any]:
     """k coefficients of each polynomial, one after another."""
     flat: list[Any] = []
     for polynomial in polynomials:
-        flat += polynomial.coeffs()
-        flat += [0] * (k - polynomial.length())
+        flat += (coefficients := polynomial.coeffs())
+        if len(coefficients) < k:
+            flat += [0] * (k - len(coefficients))
     return flat
 
 

@@ -168,8 +168,8 @@ def plain(value: Any) -> Any:
     kind = type(value)
     if kind is int or (kind is Fraction and type(value.numerator) is int):
         return value
-    if getattr(kind, "is_Add", None) is True:  # One of SymPy's sums. The tests below are slow.
-        return value
+    if getattr(kind, "is_Add", None) is True or getattr(kind, "is_Mul", None) is True:
+        return value  # One of SymPy's sums or products, for which the tests below are slow.
     if isinstance(value, str | Decimal):
         number = parse_rational(str(value))
         return str(value).strip() if number is None else number

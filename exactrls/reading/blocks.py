@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 from exactrls.aliases import FieldLike, FloatRule
@@ -82,15 +83,21 @@ def _exact_values(cells: Cells, reader: FloatReader) -> Any:
 def _exact(value: Any, reader: FloatReader) -> Any:
     if type(value) in (int, str):
         return plain(value)
+    if library_of(value) == "sympy" and not getattr(value, "is_Rational", True):
+        return plain(_expressions().without_floats(value, reader.read_sympy))
     if is_float(value):
         return reader.read(value)
     if isinstance(value, complex) or is_numpy(value, "complexfloating"):
         return Complex(reader.read(value.real), reader.read(value.imag))
-    if library_of(value) == "sympy" and not getattr(value, "is_Rational", True):
-        from exactrls.fields.symbolic.expressions import without_floats
-
-        value = without_floats(value, reader.read_sympy)
     return plain(value)
+
+
+@cache
+def _expressions() -> Any:
+    """The module that needs SymPy. An import statement for each entry would be slow."""
+    from exactrls.fields.symbolic import expressions
+
+    return expressions
 
 
 def _to_block(cells: Cells, values: Any, field: Field) -> Block:

@@ -104,7 +104,7 @@ class NumberField(SimpleExtension):
             return Algebraic(value.polynomial, self.tower)
         if self.domain is not None and self.domain.of_type(value):
             value = self.domain.to_sympy(value)
-        total = fmpq_poly()
+        total = self.zero.polynomial
         for scale, factors in scaled_terms(as_expression(value)):
             try:
                 term = _product_in(self.tower, factors)
@@ -114,7 +114,7 @@ class NumberField(SimpleExtension):
                 ) from None
             if term is None:
                 raise InputError(f"a symbol is not an element of {self.name}")
-            total += term * (scale.p if scale.q == 1 else rational(scale))
+            total = total + term * (scale.p if scale.q == 1 else rational(scale))
         return Algebraic(total, self.tower)
 
     def polynomial(self, a: Algebraic) -> fmpq_poly:
