@@ -60,7 +60,9 @@ def tall_variants():
     for n in 1500, 20_000:  # On both sides of the height from which `rank` takes A*A.
         ours, theirs = lambda n=n: xr.rank(A[:n]), lambda n=n: np.linalg.matrix_rank(A[:n])
         work, peer = f"`rank`, {n:,}×20 float64", "`numpy.linalg.matrix_rank`"
-        yield race(work, peer, ours, theirs, lambda a, b: a == b)
+        times, ranks = median_times(ours, theirs, seconds=0.1)
+        assert ranks[0] == ranks[1]
+        yield Result(work, peer, *times)
 
 
 def headline():
