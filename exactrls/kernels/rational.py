@@ -257,6 +257,8 @@ class RationalBlock(Block):
     def __matmul__(self, other: RationalBlock) -> RationalBlock:
         (n, k), m = self.shape, other.shape[1]
         denominator = self.denominator * other.denominator
+        if 0 < n * k * m < LARGE_PRODUCT // _HELD_TIMES:
+            return RationalBlock(self.field, self.numerators * other.numerators, denominator)
         held = all("digits" in vars(block) for block in (self, other)) or any(
             block.in_digits and len(block.digits) > 4 for block in (self, other)
         )
@@ -282,6 +284,8 @@ class RationalBlock(Block):
         return planes <= _FEW_PLANES and digits.can_multiply(self.shape[1], planes)
 
     def __add__(self, other: RationalBlock) -> Block:
+        if self.denominator == other.denominator:
+            return RationalBlock(self.field, self.numerators + other.numerators, self.denominator)
         common = self.denominator.lcm(other.denominator)
         return self._with(self._numerators_over(common) + other._numerators_over(common), common)
 

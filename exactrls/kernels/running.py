@@ -7,7 +7,6 @@ solve takes O(r³). Any other field, and any short stream, solves afresh.
 from __future__ import annotations
 
 from functools import cache
-from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from exactrls.fields import Element
@@ -48,8 +47,7 @@ class RunningSolver:
         adjugate = self.adjugate or self._first_adjugate(gram)
         if adjugate is None:
             return gram.solve(rhs)
-        from exactrls.kernels import packed
-
+        packed = _packed()
         shared = gram.denominator.gcd(rhs.denominator)
         up, down = int(gram.denominator // shared), int(rhs.denominator // shared)
         matrix, whole = adjugate.matrix.combined([int(a) * up for a in rhs.numerators.entries()])
@@ -58,14 +56,12 @@ class RunningSolver:
 
     def _first_adjugate(self, gram: RationalBlock) -> Adjugate | None:
         r = gram.shape[0]
-        if r < max(SMALLEST, 1) or self._solves < PATIENCE * r or not _has_gmpy2():
+        if r < max(SMALLEST, 1) or self._solves < PATIENCE * r:
             return None
         # By Hadamard's inequality no minor exceeds the product of the diagonal.
         if r * r * sum(gram.numerators[i, i].bit_length() for i in range(r)) > _MOST_BITS:
             return None
-        from exactrls.kernels import packed
-
-        return packed.Adjugate.of(gram.numerators)
+        return _packed() and _packed().Adjugate.of(gram.numerators)
 
     def after(self, gram: Any, row: Any, weight: Element) -> RunningSolver:
         """The solver for `gram`, which is ours plus weight·row*·row."""
@@ -94,8 +90,7 @@ class RunningProduct:
         matrix = self._matrix
         if not hasattr(solution, "bottom"):  # It did not come from an adjugate.
             return matrix @ solution
-        from exactrls.kernels import packed
-
+        packed = _packed()
         solution = solution.without_common_factor()
         columns = self._packed or packed.packed_rows(matrix.numerators.transpose())
         columns, whole = columns.combined(solution.values)
@@ -104,5 +99,10 @@ class RunningProduct:
 
 
 @cache
-def _has_gmpy2() -> bool:
-    return find_spec("gmpy2") is not None
+def _packed() -> Any:
+    """The module `packed`, or None where gmpy2 is absent."""
+    try:
+        from exactrls.kernels import packed
+    except ImportError:
+        return None
+    return packed
