@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import cached_property, lru_cache
 from itertools import repeat
-from operator import mul
+from operator import mul, sub
 from typing import Any, NamedTuple
 
 import gmpy2
@@ -20,7 +20,7 @@ from exactrls.fields.rational import Rationals
 from exactrls.kernels.rational import RationalBlock
 from exactrls.notation.numbers import lowest_terms
 
-HEADROOM = 32  # Spare bits in a slot, so that packing anew is rare. Tests set it to 0.
+HEADROOM = 24  # Spare bits in a slot, so that packing anew is rare. Tests set it to 0.
 
 Integer = Any  # An int or an mpz.
 Need = Callable[[Integer], Integer]
@@ -44,7 +44,7 @@ class Packed(NamedTuple):
 
     def unpacked(self, row: Integer) -> list[Integer]:
         half, offset = _offsets(self.columns, self.width)
-        return [a - half for a in gmpy2.unpack(row + offset, self.width)]
+        return list(map(sub, gmpy2.unpack(row + offset, self.width), repeat(half)))
 
     def holding(self, need: Need) -> Packed:
         """The same matrix, in slots that hold need(bound)."""
@@ -104,12 +104,7 @@ class Adjugate(NamedTuple):
 
         wide = narrow.holding(grown)
         whole = c * (whole if wide is narrow else sum(map(mul, wide.rows, v)))
-        # Below full rank d and e tend to share a long factor g, which then divides c·uuᵀ too.
-        g = gmpy2.gcd(d, e)
-        h = gmpy2.gcd(g, *u)
-        up, down, whole = e // g, d // g, divexact(whole, g // h)
-        pairs = zip(wide.rows, u, strict=True)
-        rows = [divexact(up * row - a // h * whole, down) for row, a in pairs]
+        rows = [divexact(e * row - a * whole, d) for row, a in zip(wide.rows, u, strict=True)]
         return Adjugate(Packed(rows, wide.columns, wide.width, grown(wide.bound)), e)
 
 
@@ -136,10 +131,7 @@ class Column(RationalBlock):
     def build(cls, *arguments: Any) -> RationalBlock:
         return RationalBlock.build(*arguments)
 
-    def without_common_factor(self) -> Column:
-        common = gmpy2.gcd(self.bottom, *self.values)
-        values = list(map(divexact, self.values, repeat(common)))
-        return Column(self.field, values, divexact(self.bottom, common))
-
     def _lowest_terms(self, convert: Callable[[Any], Any]) -> tuple[list[Any], list[Any]]:
-        return lowest_terms(self.values, self.bottom, gmpy2.gcd, convert)
+        common = gmpy2.gcd(self.bottom, *self.values)  # Below full rank it is often long.
+        values = self.values if common == 1 else list(map(divexact, self.values, repeat(common)))
+        return lowest_terms(values, divexact(self.bottom, common), gmpy2.gcd, convert)

@@ -91,7 +91,6 @@ class RunningProduct:
         if not hasattr(solution, "bottom"):  # It did not come from an adjugate.
             return matrix @ solution
         packed = _packed()
-        solution = solution.without_common_factor()
         columns = self._packed or packed.packed_rows(matrix.numerators.transpose())
         columns, whole = columns.combined(solution.values)
         self._packed, bottom = columns, solution.bottom * int(matrix.denominator)
