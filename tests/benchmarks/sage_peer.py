@@ -1,5 +1,6 @@
 """Sage as an optional peer. Where it is not installed, its rows are skipped with the reason."""
 
+import gc
 import importlib
 import sys
 from fractions import Fraction
@@ -16,6 +17,7 @@ def _imported():
     names = {}
     for part in "modules", "flint", "linbox":
         names |= vars(importlib.import_module(f"sage.all__sagemath_{part}"))
+    gc.freeze()  # Or the collection before each timing walks all that Sage has loaded.
     return SimpleNamespace(**names)
 
 
