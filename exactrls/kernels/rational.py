@@ -7,6 +7,7 @@ Large ones move to NumPy digits, where products run on BLAS, and stay there unti
 from __future__ import annotations
 
 import math
+import operator
 import sys
 from collections.abc import Callable, Sequence
 from functools import cached_property, reduce
@@ -166,7 +167,7 @@ class RationalBlock(Block):
 
     def entries(self) -> list[Element]:
         if isinstance(self.field, Fractions):
-            return coprime_fractions(*self._lowest_terms(int))
+            return coprime_fractions(*self._lowest_terms(operator.index))
         denominator = self.denominator  # The other types insist on their own gcd.
         return [self.field.from_fmpq(fmpq(a, denominator)) for a in self.numerators.entries()]
 

@@ -13,7 +13,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache, reduce
 from itertools import repeat
-from operator import floordiv
+from operator import floordiv, index
 from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_poly, fmpz
@@ -102,7 +102,7 @@ def lowest_terms(
     product, nonzero = 1, list(filter(None, numerators))
     for a in nonzero:
         product = product * a % denominator
-    factors = list(map(gcd, repeat(gcd(denominator, product)), numerators))
+    factors = list(map(index, map(gcd, repeat(gcd(denominator, product)), numerators)))
     if len(nonzero) < len(numerators):
         factors = [g if a else denominator for a, g in zip(numerators, factors, strict=True)]
     bottoms = {factor: convert(denominator // factor) for factor in set(factors)}
