@@ -73,17 +73,6 @@ def prove_pinv(A: Block, X: Block, rank: int, combination: Block | None = None) 
         spanned = is_product(N.H, X, A.zeros(N.shape[1], n))
     else:
         spanned = False
-    _prove_equations(A, X, rank, spanned)
-
-
-def proved_from_combination(A: Block, combination: Block) -> Block:
-    """X = A[pivot rows]*·Y, once it is shown to be A⁺. Making it here saves making it twice."""
-    X = product(A.take(A.pivots.rows).H, combination)
-    _prove_equations(A, X, A.rank, spanned=True)
-    return X
-
-
-def _prove_equations(A: Block, X: Block, rank: int, spanned: bool) -> None:
     holds = penrose(A, X, spanned).equations
     for number, text in enumerate(EQUATIONS):
         require(holds[number], f"Penrose equation {number + 1}, {text},")
@@ -92,6 +81,17 @@ def _prove_equations(A: Block, X: Block, rank: int, spanned: bool) -> None:
     else:
         prove_rank(A, A.pivots)
     require(A.rank == rank, f"rank = {rank}")
+
+
+def proved_from_combination(A: Block, combination: Block) -> Block:
+    """X = A[pivot rows]*·Y, once it is shown to be A⁺. Making it here saves making it twice.
+
+    As in `penrose`, A*AX = A* then gives all four equations, and they bound the rank above.
+    """
+    X = product(A.take(A.pivots.rows).H, combination)
+    require(is_product(product(A.H, A), X, A.H), "A*AX = A*, Penrose equations 1 and 3,")
+    prove_independent(A, A.pivots)
+    return X
 
 
 def prove_solution(problem: Problem, x: Block, multipliers: Block | None, rank: int) -> None:
