@@ -171,6 +171,9 @@ class RationalBlock(Block):
         denominator = self.denominator  # The other types insist on their own gcd.
         return [self.field.from_fmpq(fmpq(a, denominator)) for a in self.numerators.entries()]
 
+    def exported(self) -> list[Any]:
+        return self.entries() if isinstance(self.field, Fractions) else super().exported()
+
     def texts(self) -> list[list[str]]:
         pairs = zip(*self._lowest_terms(str), strict=True)
         (n, m), texts = self.shape, [a if d == "1" else f"{a}/{d}" for a, d in pairs]
