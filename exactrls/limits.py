@@ -44,6 +44,9 @@ MAX_EXERCISE_SIDE = 100
 MAX_WORKSHEET_COUNT = 200
 """The exercises of a worksheet."""
 
+MAX_PAGE_SIDE, MAX_PAGE_BYTES = 30, 2_000_000
+"""The rows and the columns of a matrix on the web page, and the size of a box or a file there."""
+
 MAX_NESTING = 50
 """The depth of brackets in JSON, in Octave's files and in expressions."""
 

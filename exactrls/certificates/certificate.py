@@ -129,6 +129,17 @@ def symbolic_nullspace(certificate: Certificate) -> Block | None:
     return certificate._validity.nullspace
 
 
+def verdict_sentences(certificate: Certificate) -> list[str]:
+    """What a certificate proves and assumes, to be said once `verify` has passed."""
+    claim = f"every claim of this {certificate.kind} certificate holds"
+    if certificate.kind == "inconsistent":
+        claim = (
+            "Ax = y has no solution, since the witness combines its rows into 0 = a number "
+            "that is not 0"
+        )
+    return [f"True: {claim}. The rank is {certificate.rank}.", *certificate.assumptions]
+
+
 def load_certificate(path: FilePath, *, field: Any = None) -> Certificate:
     """Read a saved certificate. Call its `verify` to learn whether it is true.
 

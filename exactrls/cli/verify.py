@@ -9,6 +9,7 @@ from typing import Annotated, NoReturn
 from typer import Argument, Exit, Option
 
 import exactrls
+from exactrls.certificates.certificate import verdict_sentences
 from exactrls.cli import options, results
 from exactrls.cli.options import Form
 from exactrls.cli.targets import check_targets
@@ -30,7 +31,7 @@ def verify(
         form = results.chosen_form(form, output, (Form.text, Form.json), "verify")
         loaded = exactrls.load_certificate(certificate)
         reason = _why_false(loaded)
-        sentences = [_what_is_proved(loaded), *loaded.assumptions] if reason is None else []
+        sentences = verdict_sentences(loaded) if reason is None else []
     except exactrls.ExactRLSError as error:
         _leave(2, f"error: {error}")
     except Exception as error:  # Left to Python, a crash would exit with 1, which means false.
@@ -65,16 +66,6 @@ def _why_false(certificate: exactrls.Certificate) -> str | None:
     except exactrls.CertificateError as error:
         return str(error)
     return None
-
-
-def _what_is_proved(certificate: exactrls.Certificate) -> str:
-    kind, rank = certificate.kind, certificate.rank
-    if kind == "inconsistent":
-        return (
-            "True: Ax = y has no solution, since the witness combines its rows into 0 = a number "
-            f"that is not 0. The rank is {rank}."
-        )
-    return f"True: every claim of this {kind} certificate holds. The rank is {rank}."
 
 
 def _leave(status: int, message: str) -> NoReturn:

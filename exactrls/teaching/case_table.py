@@ -114,6 +114,9 @@ class Table:
         return "\n".join([*lines, "", *map(escape_markdown, self._remarks())]) + "\n"
 
     def fragment(self) -> str:
+        return page.styled(self.blocks())
+
+    def blocks(self) -> list[str]:
         def where(case: Case) -> str:
             return "<br>".join(map(escape, relations(case, plain_text))) or "always"
 
@@ -124,7 +127,7 @@ class Table:
         ]
         table = '<table style="border-collapse:collapse">' + "\n".join(lines) + "</table>"
         remarks = f"<p>{escape(' '.join(self._remarks()))}</p>"
-        return page.styled([f'<div style="overflow-x:auto">{table}</div>', remarks])
+        return [f'<div style="overflow-x:auto">{table}</div>', remarks]
 
     def page(self) -> str:
         return page.whole(self.fragment(), _TITLE)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from html import escape
 
 from exactrls import display
@@ -28,7 +28,7 @@ from exactrls.teaching.outline import (
 )
 from exactrls.writing.tables import html_fragment
 
-_STYLE = """<style>
+CSS = """
 .exactrls { font: 17px/1.45 Georgia, "DejaVu Serif", serif; max-width: 54em; }
 .exactrls h3 { font-size: 1em; margin: 1em 0 .3em; }
 .exactrls h2 { font-size: 1.15em; margin: 1.4em 0 .4em; border-bottom: 1px solid #8886; }
@@ -56,31 +56,44 @@ _STYLE = """<style>
 .exactrls .hat { position: relative; }
 .exactrls .hat::after { content: "ˆ"; position: absolute; left: 0; right: 0;
   top: -.2em; font-size: 1.25em; text-align: center; }
-</style>"""
+"""
 
 
 def fragment(parts: Iterable[Part], title: str) -> str:
-    blocks = [f"<h1>{escape(title)}</h1>"]
+    return styled([f"<h1>{escape(title)}</h1>", *blocks(parts)])
+
+
+def blocks(parts: Iterable[Part]) -> Iterator[str]:
     for part in parts:
         if isinstance(part, Heading):
             tag = "h3" if part.minor else "h2"
-            blocks.append(f"<{tag}>{escape(part.text)}</{tag}>")
+            yield f"<{tag}>{escape(part.text)}</{tag}>"
         elif isinstance(part, Equation):
             kind = "label word" if len(part.label) > 2 else "label"
             label = f'<span class="{kind}">{part.label}</span>' if part.label else ""
-            blocks.append(f'<div class="equation">{label}{_pieces(part.pieces)}</div>')
+            yield f'<div class="equation">{label}{_pieces(part.pieces)}</div>'
         else:
             runs = part.text.split("$") if part.has_formulas else [printable(part.text)]
-            blocks.append(
+            yield (
                 "<p>"
                 + "".join(_formula(run) if k % 2 else escape(run) for k, run in enumerate(runs))
                 + "</p>"
             )
-    return styled(blocks)
 
 
 def styled(blocks: Iterable[str]) -> str:
-    return html_fragment([_STYLE, '\n<div class="exactrls">\n', "\n".join(blocks), "\n</div>"])
+    return html_fragment([f"<style>{CSS}</style>\n", bare(blocks)])
+
+
+def bare(blocks: Iterable[str]) -> str:
+    """For a page that already has `CSS`."""
+    return "\n".join(['<div class="exactrls">', *blocks, "</div>"])
+
+
+def equation(lead: str, cells: list[list[str]], factor: str = "", bar: int | None = None) -> str:
+    """A formula of ours, and then every entry of a matrix, from our own text for each."""
+    grid = _typeset(factor) * bool(factor) + _grid([list(map(_typeset, r)) for r in cells], bar)
+    return f'<div class="equation"><span class="group">{_formula(lead)}{grid}</span></div>'
 
 
 def page(parts: Iterable[Part], title: str) -> str:

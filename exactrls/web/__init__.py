@@ -1,0 +1,1 @@
+"""The page that runs this library in a browser."""
