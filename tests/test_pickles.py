@@ -53,6 +53,28 @@ def others():
     }
 
 
+def audits():
+    A = [[2, 1], [5, 3]]
+    return {
+        "pinv": xr.audit_pinv([[2, 0]], [[0.5], [0.0]]),
+        "lstsq": xr.audit_lstsq([[1], [1]], [1, 2], [1.5]),
+        "solve": xr.audit_solve(A, [1, 2], [1.0, -1.0]),
+        "inv": xr.audit_inv(A, [[3.0, -1.0], [-5.0, 2.0]]),
+        "det": xr.audit_det(A, 1.0),
+        "nullspace": xr.audit_nullspace([[1, 2]], [[-2.0], [1.0]]),
+        "stack": xr.audit_pinv([[[2]], [[4]]], [[[0.5]], [[-0.25]]]),
+    }
+
+
+def eliminations():
+    return {
+        "inv": xr.inv([[2, 1], [5, 3]]),
+        "rref": xr.rref([[1, 2], [2, 4]]),
+        "ridge": xr.lstsq([[1], [1]], [1, 2], ridge=1),
+        "cases": xr.cases("t 0; 0 1"),
+    }
+
+
 @pytest.mark.parametrize("name", MATRICES)
 @pytest.mark.parametrize("release", RELEASES)
 def test_stored_results_in_each_field(release, name):
@@ -81,11 +103,28 @@ def test_other_stored_results(release):
         old[name].certificate.verify()
 
 
+def test_stored_audits():
+    old = stored("pickles-v1", "audits")
+    assert [audit.verdict for audit in old.pop("stack")] == ["accurate", "wrong"]
+    assert [audit.verdict for audit in old.values()] == ["accurate"] * 6
+
+
+def test_stored_eliminations():
+    old = stored("pickles-v1", "eliminations")
+    assert (old["inv"], old["rref"]) == ([[3, -1], [-5, 2]], [[1, 2], [0, 0]])
+    assert old["ridge"].x == [1]
+    assert [case.rank for case in old["cases"]] == [2, 1]
+    for name in "inv", "rref", "ridge":
+        old[name].certificate.verify()
+
+
 def test_a_pickle_names_one_function_of_ours():
     model = xr.RecursiveLeastSquares(2, field="GF(7)")
     things = [
         *(thing for name in MATRICES for thing in in_a_field(name).values()),
         *others().values(),
+        *audits().values(),
+        *eliminations().values(),
         model.add([1, 2], 3, 2),
         xr.fit({"x": [0, 1, 2], "y": [1, 2, 4]}, "y"),
         xr.explain([[1, 2], [0, 1]], [1, 2], field="GF(7)", method="orthogonal", alpha=2),
