@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -77,7 +78,9 @@ def test_long_fractions_are_marked_decimals():
 def test_our_output_reads_back_unchanged(text, field, form, tmp_path):
     text, flags = text.replace('"a b"', ',"a b"'), ["--field", field] if field else []
     assert run("pinv", text, *flags, "--format", form, "--output", tmp_path / "X").exit_code == 0
-    found = xr.read_matrix(tmp_path / "X", field=field if form == "csv" else None)
+    is_noted = (field, form) == ("symbolic", "json")
+    with pytest.warns(xr.ReadingNote, match='key "conditions"') if is_noted else nullcontext():
+        found = xr.read_matrix(tmp_path / "X", field=field if form == "csv" else None)
     assert found == xr.pinv(text, field=field)
 
 

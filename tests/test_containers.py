@@ -150,4 +150,5 @@ def test_the_length_tells_a_name_from_a_symbol():
     A = sympy.Matrix([[t, 0], [0, 1]])
     assert xr.lstsq(A, "t\n1").x == [1, 1]
     assert xr.lstsq(A, "t 0\n0 1").x == [[1, 0], [0, 1]]
-    assert xr.lstsq(A, "y\n0\n2").x == [0, 2]
+    with pytest.warns(xr.ReadingNote, match="took line 1 as the names of the columns"):
+        assert xr.lstsq(A, "y\n0\n2").x == [0, 2]
