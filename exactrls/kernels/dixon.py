@@ -13,7 +13,7 @@ import numpy as np
 from flint import fmpz, fmpz_mat, fmpz_poly
 from numpy.typing import NDArray
 
-from exactrls.kernels import blas, digits
+from exactrls.kernels import blas, digits, radix
 from exactrls.kernels.sweep import LARGEST, PRIME, multiplier, signed
 from exactrls.progress import track
 
@@ -21,7 +21,8 @@ Integers = NDArray[np.int64]
 
 MOST_COLUMNS = 32  # At 100 rows, 24 of them take 37 ms here and 49 ms on FLINT.
 MOST_PLANES = 64  # Of 16 bits in the matrix.
-MOST_RHS_PLANES = 1 << 13  # The table that changes their base has the square of this in entries.
+# The table that changes their base has the square of this in entries. Its sums are below 2¹³·2³⁶.
+MOST_RHS_PLANES = 1 << 13
 _GAP = 40  # The bits by which a fraction must be shorter than the modulus to be worth trying.
 _WINDOW = 600  # The leading bits on which Euclid's quotients are found.
 _CHUNK = 512  # The digits that BLAS joins into one integer.
@@ -76,7 +77,7 @@ def _lifted(a: digits.Digits, inverse: blas.Whole, b: digits.Digits) -> Iterator
     A product sums at most 2¹⁴ terms below 2³⁸. A plane of the remainder takes in at most 53 of
     those, a plane of b below 2⁴⁹ and a carry, so it is below 2⁵⁹.
     """
-    left, right = _carried(_in_base(a)) if len(a) > 1 else a, _in_base(b)
+    left, right = radix.signed_digits(a, PRIME) if len(a) > 1 else a, radix.power_sums(b, PRIME)
     times = multiplier(left.reshape(-1, left.shape[2]), b.shape[2])
     remainder = np.zeros((len(left) + 1, *b.shape[1:]), np.int64)
     for t in count():
@@ -92,32 +93,6 @@ def _lifted(a: digits.Digits, inverse: blas.Whole, b: digits.Digits) -> Iterator
         remainder[1] += carry
         remainder[:-1] = remainder[1:]
         remainder[-1] = 0
-
-
-def _in_base(planes: digits.Digits) -> Integers:
-    """The matrix as Σ result[t]·p^t. An entry sums at most 2¹³ terms below 2¹⁵·2²¹."""
-    table = np.zeros((len(planes), digits.BITS * len(planes) * 1001 // 20_000 + 1))
-    power = np.zeros(table.shape[1], np.int64)
-    power[0] = 1
-    for row in table:  # Digits below 2p carry less than p, so one pass keeps them below 2p.
-        row[:] = power
-        carries, power = np.divmod(power << digits.BITS, PRIME)
-        power[1:] += carries[:-1]
-    flat = planes.reshape(len(planes), -1).astype(np.float64)
-    return blas.product(table.T, flat).reshape(-1, *planes.shape[1:])
-
-
-def _carried(planes: Integers) -> NDArray[np.int32]:
-    """The same sum, with digits below p/2 in size."""
-    result: list[NDArray[np.int32]] = []
-    rest = np.zeros_like(planes[0])
-    while len(result) < len(planes) or rest.any():
-        total = rest + planes[len(result)] if len(result) < len(planes) else rest
-        rest = (total + PRIME // 2) // PRIME
-        result.append((total - rest * PRIME).astype(np.int32))
-    while len(result) > 1 and not result[-1].any():
-        result.pop()
-    return np.stack(result)
 
 
 def _joined(found: list[NDArray[np.int32]]) -> list[fmpz]:

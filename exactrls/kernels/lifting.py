@@ -10,7 +10,7 @@ import numpy as np
 from flint import fmpz_mat, nmod_mat
 from numpy.typing import NDArray
 
-from exactrls.kernels import blas, digits, residues
+from exactrls.kernels import blas, digits, radix, residues
 from exactrls.progress import track
 
 PRIME = 4_194_301  # The largest below 2²², so a signed residue is below 2²¹.
@@ -35,7 +35,8 @@ def solve(a: Any, b: Any, scale: int = 1) -> tuple[digits.Digits, int] | None:
     """
     if max(len(a.digits), len(b.digits)) * digits.BITS > 21 * _MOST_PLANES:
         return None
-    left, right = _in_base(a.digits), _in_base(b.digits)
+    # So a change of base sums fewer than 2⁹ terms, each below 2³⁸.
+    left, right = radix.signed_digits(a.digits, PRIME), radix.signed_digits(b.digits, PRIME)
     d, bits = _denominator(a.numerators, b, scale, len(left))
     try:
         inverse = _inverse(a.numerators, left[0])
@@ -109,24 +110,3 @@ def _signed(values: NDArray[np.int64]) -> NDArray[np.int64]:
     multiple //= _P
     multiple *= _P
     return np.subtract(values, multiple, out=multiple)
-
-
-def _in_base(planes: digits.Digits) -> NDArray[np.int64]:
-    """The signed base-p digits of a matrix, from a table of those of each power of 2¹⁶.
-
-    A sum has fewer than 2⁹ terms, each below 2²²·2¹⁵.
-    """
-    count = len(planes)
-    table = np.zeros((count * digits.BITS // 21 + 2, count))
-    for t in range(count):
-        power, s = 1 << (digits.BITS * t), 0
-        while power:
-            power, table[s, t] = divmod(power, PRIME)
-            s += 1
-    sums = blas.product(table, planes.reshape(count, -1).astype(np.float64))
-    for s in range(len(sums) - 1):
-        carried = (sums[s] + PRIME // 2) // PRIME
-        sums[s + 1] += carried
-        sums[s] -= carried * PRIME
-    used = 1 + int(np.flatnonzero(sums.any(axis=1)).max(initial=0))
-    return sums[:used].reshape(used, *planes.shape[1:])
