@@ -8,8 +8,8 @@ from exactrls.errors import SpeedNote, warn
 from exactrls.kernels import Block
 from exactrls.reading import Cells
 
-# Either bound is about two seconds of exact work on float64. Elimination grows as the cube of the
-# rank r, and each entry of the answer costs about r·(r + 100) hundredths of a microsecond.
+# On float64, a square system of LEAST_RANK takes about a second, and a taller one a few. The work
+# of writing down the answer is counted as r·(r + 100) for each of its entries, at rank r.
 LEAST_RANK, LEAST_WORK = 300, 2 * 10**8
 _SAMPLES = 100
 _LONG_DECIMAL = re.compile(r"\.[0-9]{15}")
@@ -46,7 +46,7 @@ def suggest_rounding(
 
 
 def is_slow(A: Cells, columns: int) -> bool:
-    """Whether an exact answer of so many columns takes seconds, if A has long entries."""
+    """Whether an exact answer of so many columns takes a second or more, if A has long entries."""
     r = min(A.shape)
     return r >= LEAST_RANK or A.shape[1] * columns * r * (r + 100) >= LEAST_WORK
 
