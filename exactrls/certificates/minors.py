@@ -16,7 +16,7 @@ EXPANDED = 8  # Up to this size, expanding by minors beats elimination, as it ne
 
 def determinant(M: Block) -> Element:
     """The determinant of a square block, but for its sign."""
-    return (expanded if M.shape[0] <= EXPANDED else _eliminated)(M.field, M.rows())
+    return (expanded if M.shape[0] <= EXPANDED else eliminated)(M.field, M.rows())
 
 
 def expanded(field: Field, rows: list[list[Element]]) -> Element:
@@ -33,7 +33,8 @@ def expanded(field: Field, rows: list[list[Element]]) -> Element:
     return next(iter(minors.values()), field.zero)
 
 
-def _eliminated(field: Field, rows: list[list[Element]]) -> Element:
+def eliminated(field: Field, rows: list[list[Element]]) -> Element:
+    """The determinant by elimination, but for its sign."""
     result = field.one
     while rows:
         found = next((i for i, row in enumerate(rows) if row[0] != field.zero), None)

@@ -54,10 +54,6 @@ def is_prompt(line: Line) -> bool:
     return _PROMPT.match(line.text) is not None
 
 
-def has_prompt(source: Source) -> bool:
-    return _PROMPT.match(source.head) is not None
-
-
 def transcript(source: Source) -> list[Line]:
     """Every line that is not blank, prompts too. A complex number is one word."""
     return [Line(number, _closed_up(text)) for number, text in _filled(source.text)]

@@ -16,9 +16,9 @@ from math import comb
 import sympy
 from sympy.polys.polyerrors import BasePolynomialError
 
+from exactrls.certificates.minors import eliminated
 from exactrls.certificates.products import product
 from exactrls.errors import InputError
-from exactrls.fields import Element, Field
 from exactrls.fields.symbolic.expressions import Expr
 from exactrls.kernels import Block
 from exactrls.kernels.block import hstack
@@ -187,7 +187,7 @@ def _vanishing_with(f: Expr, block: Block, order: int) -> list[Expr]:
     if comb(n, order) * comb(m, order) > MAX_CASE_MINORS:
         return []
     minors = [
-        _determinant(field, block.take(rows, columns).rows())
+        eliminated(field, block.take(rows, columns).rows())
         for rows in combinations(range(n), order)
         for columns in combinations(range(m), order)
     ]
@@ -195,16 +195,3 @@ def _vanishing_with(f: Expr, block: Block, order: int) -> list[Expr]:
     if total == 0 or unknowns(normal(total.as_numer_denom()[0] / f).as_numer_denom()[1]):
         return []
     return [sympy.numer(field.to_sympy(a)) for a in minors]
-
-
-def _determinant(field: Field, rows: list[list[Element]]) -> Element:
-    """The determinant, but for its sign."""
-    result = field.one
-    while rows:
-        found = next((i for i, row in enumerate(rows) if row[0] != field.zero), None)
-        if found is None:
-            return field.zero
-        pivot, *top = rows.pop(found)
-        result, top = result * pivot, [b / pivot for b in top]
-        rows = [[a - first * b for a, b in zip(row, top, strict=True)] for first, *row in rows]
-    return result
