@@ -1,6 +1,7 @@
 """Timing two contenders side by side, and the problems that they are given."""
 
 import gc
+import resource
 import statistics
 import subprocess
 import sys
@@ -67,6 +68,11 @@ def race(work, peer, ours, theirs, agree, least=None):
     if not agree(*answers):
         raise AssertionError(f"{work}: our answer differs from that of {peer}")
     return Result(work, peer, *times, least)
+
+
+def with_peak(benchmark):
+    """The results of a benchmark, and this process's peak memory, which Linux gives in KiB."""
+    return list(benchmark()), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
 def low_rank(n, m, r, seed=0):
