@@ -20,6 +20,7 @@ from exactrls.cli import (
     read,
     stream,
     verify,
+    web,
     worksheet,
 )
 from exactrls.cli.running import command
@@ -53,6 +54,7 @@ app.command()(command(verify.verify))
 app.command()(command(exercise.exercise))
 app.command(context_settings=_WITH_MATRIX)(command(mark.mark))
 app.command()(command(worksheet.worksheet))
+app.command()(command(web.web))
 app.command(context_settings=_WITH_MATRIX)(command(read.read))
 
 
