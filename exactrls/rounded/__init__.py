@@ -26,7 +26,7 @@ def lstsq(
     y: VectorLike,
     *,
     weights: VectorLike | None = None,
-    ridge: Any = None,
+    ridge: object = None,
     dtype: DTypeLike | None = None,
 ) -> NDArray[Any]:
     """x = A⁺y, the shortest x that minimizes ‖y − Ax‖, in O(nm·min(n, m)) float operations.

@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 from exactrls.kernels import blas
 
 Floats = NDArray[np.float64]
-Exponents = NDArray[np.int64]
+Integers = NDArray[np.int64]
+Exponents = Integers
+Mask = NDArray[np.bool_]
 
 LONGEST = 2**28  # The terms in one sum.
 LARGEST = 2.0**300  # An entry of an approximate inverse.

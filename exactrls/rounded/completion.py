@@ -10,13 +10,11 @@ import math
 from fractions import Fraction
 
 import numpy as np
-from numpy.typing import NDArray
 
 from exactrls.certificates.products import product
 from exactrls.fields.rational import FMPQ
 from exactrls.kernels.rational import RationalBlock
-
-Floats = NDArray[np.float64]
+from exactrls.rounded.bounds import Floats
 
 # These only steer a guess, which is then checked exactly.
 _NEGLIGIBLE, _NOISE, _LARGEST_DENOMINATOR = 2.0**-43, 2.0**-30, 1 << 12

@@ -1,4 +1,8 @@
-"""Matrices of whole numbers times one power of two, with exact sums and products."""
+"""Matrices of whole numbers times one power of two, with exact sums and products.
+
+These settle the entries that an enclosure leaves open, at any range of exponents. Refinement
+uses `slices` instead, whose wider planes are quicker to multiply but limited in number.
+"""
 
 from __future__ import annotations
 
@@ -11,10 +15,7 @@ from numpy.typing import NDArray
 
 from exactrls.kernels import digits
 from exactrls.kernels.digits import BITS, Digits
-
-Floats = NDArray[np.float64]
-Mask = NDArray[np.bool_]
-Integers = NDArray[np.int64]
+from exactrls.rounded.bounds import Floats, Integers, Mask
 
 _CHUNK = 1 << 16  # The entries that are read at a time, which stay in the cache.
 _LONGEST_SUM = 1 << 22

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from exactrls.rounded.dyadic import Floats, Integers, Mask
+from exactrls.rounded.bounds import Floats, Integers, Mask
 
 _MARGIN = 12  # An interval holds a guess by chance about once in 2¹² times.
 _LARGEST_DENOMINATOR = 1 << 26  # Times half of a float, it is still a float.

@@ -17,10 +17,9 @@ from numpy.typing import NDArray
 from exactrls.errors import InputError
 from exactrls.fields.rational import Rationals
 from exactrls.kernels import Block
+from exactrls.rounded.bounds import Floats, Mask
 from exactrls.rounded.enclosure import Enclosure
 
-Floats = NDArray[np.float64]
-Mask = NDArray[np.bool_]
 Real = np.dtype[Any]
 """float64, float32 or float16."""
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from exactrls.rounded.dyadic import Integers, Mask
+from exactrls.rounded.bounds import Integers, Mask
 
 
 def product(a: Mask, b: Mask) -> Mask:

@@ -13,7 +13,8 @@ from itertools import islice
 import numpy as np
 
 from exactrls.rounded import guesses, pattern
-from exactrls.rounded.dyadic import Dyadic, Floats, Integers, Mask
+from exactrls.rounded.bounds import Floats, Integers, Mask
+from exactrls.rounded.dyadic import Dyadic
 from exactrls.rounded.enclosure import Enclosure
 from exactrls.rounded.refinement import enclosures
 from exactrls.rounded.square_system import SquareSystem, top_exponents

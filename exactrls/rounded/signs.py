@@ -10,7 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from exactrls.rounded import pattern
-from exactrls.rounded.dyadic import Dyadic, Floats, Mask
+from exactrls.rounded.bounds import Floats, Mask
+from exactrls.rounded.dyadic import Dyadic
 from exactrls.rounded.enclosure import Enclosure
 from exactrls.rounded.nearest import Real, nearest_in
 

@@ -13,9 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactrls.kernels import blas
-from exactrls.rounded.bounds import Floats, OutOfReachError, magnitude
-
-Integers = NDArray[np.int64]
+from exactrls.rounded.bounds import Floats, Integers, OutOfReachError, magnitude
 
 BITS = 22
 RELATIVE_ERROR = 2.0**-50  # Of `Sliced.approximate`, which keeps five planes.

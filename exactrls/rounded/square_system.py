@@ -13,7 +13,8 @@ from functools import cached_property
 import numpy as np
 
 from exactrls.rounded import pattern
-from exactrls.rounded.dyadic import Dyadic, Floats, Integers, Mask
+from exactrls.rounded.bounds import Floats, Integers, Mask
+from exactrls.rounded.dyadic import Dyadic
 
 _ABSENT = -(1 << 20)  # Below the exponent of any number here.
 

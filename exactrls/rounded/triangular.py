@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from exactrls.rounded import bounds, pattern
-from exactrls.rounded.dyadic import Floats
+from exactrls.rounded.bounds import Floats
 from exactrls.rounded.enclosure import Enclosure
 from exactrls.rounded.slices import Sliced
 from exactrls.rounded.square_system import top_exponents
