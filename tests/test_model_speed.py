@@ -11,15 +11,15 @@ import sympy
 from flint import fmpz_mat
 
 import exactrls as xr
-from exactrls.kernels import packed, running
+from exactrls.kernels import packed, running_gram
 from exactrls.solvers import tall
 from exactrls.streaming import kept, storage
 
 
 @pytest.fixture
 def forced(monkeypatch):
-    monkeypatch.setattr(running, "SMALLEST", 0)
-    monkeypatch.setattr(running, "PATIENCE", 0)
+    monkeypatch.setattr(running_gram, "SMALLEST", 0)
+    monkeypatch.setattr(running_gram, "PATIENCE", 0)
     monkeypatch.setattr(packed, "HEADROOM", 0)
 
 

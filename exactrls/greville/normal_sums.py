@@ -14,7 +14,7 @@ from functools import cached_property
 from exactrls.errors import NoPseudoinverseError
 from exactrls.fields import Element, Field
 from exactrls.kernels import Block, hstack, moved, vstack
-from exactrls.kernels.running import RunningProduct, RunningSolver
+from exactrls.kernels.running_gram import RunningProduct, RunningSolver
 
 
 @dataclass(frozen=True)
