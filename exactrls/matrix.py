@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any, Self
 
 from exactrls import display
+from exactrls.aliases import FieldLike, FloatRule
 from exactrls.errors import InputError, ReadingNote, warn
 from exactrls.exports import Exported
 from exactrls.fields import Field
@@ -157,7 +158,7 @@ class Matrix(_Array):
     __slots__ = ()
     _form = "matrix"
 
-    def __init__(self, data: Any, *, field: Any = None, floats: str | None = None) -> None:
+    def __init__(self, data: Any, *, field: FieldLike = None, floats: FloatRule = None) -> None:
         (block,) = read([gather_matrix(data, "the matrix", field)], field, floats)
         object.__setattr__(self, "_block", block)
 
@@ -213,7 +214,7 @@ class Vector(_Array):
     __slots__ = ()
     _form = "vector"
 
-    def __init__(self, data: Any, *, field: Any = None, floats: str | None = None) -> None:
+    def __init__(self, data: Any, *, field: FieldLike = None, floats: FloatRule = None) -> None:
         (block,) = read([gather(data, "the vector", field).as_vector()], field, floats)
         object.__setattr__(self, "_block", block)
 
@@ -238,8 +239,8 @@ class Vector(_Array):
 def read_matrix(
     path: FilePath,
     *,
-    field: Any = None,
-    floats: Any = None,
+    field: FieldLike = None,
+    floats: FloatRule = None,
     decimal: str | None = None,
     separator: str | None = None,
     encoding: str | None = None,

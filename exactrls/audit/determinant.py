@@ -9,6 +9,7 @@ from typing import Any
 import gmpy2
 import numpy as np
 
+from exactrls.aliases import FloatRule, MatrixLike
 from exactrls.audit import entries, sizes
 from exactrls.audit.answers import Answer, own_type, with_gaps
 from exactrls.audit.audited_matrix import (
@@ -39,7 +40,9 @@ _SMALL = 24  # Up to this order, the exact determinant is the quicker.
 
 @stackable
 @default_floats()
-def audit_det(A: Any, d: Any, *, floats: str | None = None, precision: Any = None) -> Audit:
+def audit_det(
+    A: MatrixLike, d: object, *, floats: FloatRule = None, precision: object = None
+) -> Audit:
     """Judge d, a floating-point determinant of A, in O(n³) float operations.
 
     If A is exactly singular, the reason says so, and only d = 0 is ok. Raises InputError if A is
@@ -69,7 +72,7 @@ def audit_det(A: Any, d: Any, *, floats: str | None = None, precision: Any = Non
 class _Determinant(Unsolved):
     """det A, whose `centre` is exact or within a relative RADIUS."""
 
-    def __init__(self, A: Cells, floats: str | None) -> None:
+    def __init__(self, A: Cells, floats: FloatRule) -> None:
         super().__init__(A, floats, ())
 
     @cached_property

@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
+from exactrls.aliases import FloatRule, MatrixLike
 from exactrls.audit import penrose, sizes
 from exactrls.audit.answers import Answer, with_gaps
 from exactrls.audit.audited_matrix import (
@@ -36,7 +36,12 @@ from exactrls.solvers.inverses import require_inverse_shape
 @stackable
 @default_floats()
 def audit_pinv(
-    A: Any, X: Any, *, rtol: float | None = None, floats: str | None = None, precision: Any = None
+    A: MatrixLike,
+    X: MatrixLike,
+    *,
+    rtol: float | None = None,
+    floats: FloatRule = None,
+    precision: object = None,
 ) -> Audit:
     """Judge X, a floating-point pseudoinverse of A, at about the cost of `rounded.pinv`.
 

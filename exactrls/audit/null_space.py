@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from exactrls.aliases import FloatRule, MatrixLike
 from exactrls.audit import entries, sizes
 from exactrls.audit.answers import Answer, with_gaps
 from exactrls.audit.audited_matrix import (
@@ -42,7 +43,12 @@ _SMALL = 2500  # Up to so many entries, the exact solver is quick.
 @stackable
 @default_floats()
 def audit_nullspace(
-    A: Any, N: Any, *, rtol: float | None = None, floats: str | None = None, precision: Any = None
+    A: MatrixLike,
+    N: MatrixLike,
+    *,
+    rtol: float | None = None,
+    floats: FloatRule = None,
+    precision: object = None,
 ) -> Audit:
     """Judge the columns of N as a basis of the x with Ax = 0, at a few times the cost of an SVD.
 
@@ -70,7 +76,7 @@ def audit_nullspace(
 class _NullSpace(Unsolved):
     """The right answer is N's projection on the null space, and so it misses by A⁺AN."""
 
-    def __init__(self, A: Cells, floats: str | None, answer: Answer, rtol: float | None) -> None:
+    def __init__(self, A: Cells, floats: FloatRule, answer: Answer, rtol: float | None) -> None:
         cells = answer.cells
         super().__init__(A, floats, cells.shape[:1] if cells.form == "vector" else cells.shape)
         (self._N,) = read([cells], floats="binary")

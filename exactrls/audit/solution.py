@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
+from exactrls.aliases import FloatRule, MatrixLike, VectorLike
 from exactrls.audit import aliased, sizes
 from exactrls.audit.answers import Answer, Precision, with_gaps
 from exactrls.audit.audited_matrix import WRONG, Finding, Subject, checked_rtol, not_finite
@@ -27,15 +27,15 @@ _SINGLE = 1e-3  # A float32 that is only a guess may explain no larger error: κ
 @stackable
 @default_floats()
 def audit_lstsq(
-    A: Any,
-    y: Any,
-    x: Any,
+    A: MatrixLike,
+    y: VectorLike,
+    x: VectorLike,
     *,
     rtol: float | None = None,
-    floats: str | None = None,
-    precision: Any = None,
-    weights: Any = None,
-    ridge: Any = None,
+    floats: FloatRule = None,
+    precision: object = None,
+    weights: VectorLike | None = None,
+    ridge: object = None,
     tolerance: float | None = None,
 ) -> Audit:
     """Judge x as the shortest minimizer of Σ wᵢ|y − Ax|ᵢ² + ridge·‖x‖².
@@ -82,7 +82,9 @@ def audit_lstsq(
     )
 
 
-def _gathered(A: Any, y: Any, x: Any, weights: Any, ridge: Any) -> tuple[dict[str, Cells], Cells]:
+def _gathered(
+    A: MatrixLike, y: VectorLike, x: VectorLike, weights: VectorLike | None, ridge: object
+) -> tuple[dict[str, Cells], Cells]:
     """The problem's inputs by name, and the answer, in shapes that fit."""
     matrix = gather_matrix(A).computed()
     n, m = matrix.shape

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
+from exactrls.aliases import FloatRule, MatrixLike
 from exactrls.audit.answers import with_gaps
 from exactrls.audit.audited_matrix import MEANINGLESS, WRONG, Finding, Subject, not_finite
 from exactrls.audit.call import Call, owned
@@ -23,7 +23,9 @@ from exactrls.solvers.inverses import require_inverse_shape
 
 @stackable
 @default_floats()
-def audit_inv(A: Any, X: Any, *, floats: str | None = None, precision: Any = None) -> Audit:
+def audit_inv(
+    A: MatrixLike, X: MatrixLike, *, floats: FloatRule = None, precision: object = None
+) -> Audit:
     """Judge X, a floating-point inverse with AX = I, at about the cost of `rounded.inv`.
 
     No cut of the rank is ok. If A is exactly singular, no X is: the reason says so, and `exact` is

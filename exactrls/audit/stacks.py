@@ -102,7 +102,8 @@ def place_of(audit: Audit, audits: Audits) -> list[int]:
 def stackable(audit: F) -> F:
     """Let an audit take leading axes, which broadcast as in `numpy.linalg`, and give `Audits`.
 
-    It goes by the names of the parameters: A, X, N, y, x, d and weights.
+    It goes by the names of the parameters: A, X, N, y, x, d and weights. The annotation stays
+    `Audit`: an array's type hides its axes, and a union would make each caller narrow the result.
     """
     signature = inspect.signature(audit)
 

@@ -48,7 +48,7 @@ def audit_solve(
     tolerance: float | None = None,
     rtol: float | None = None,
     floats: FloatRule = None,
-    precision: Any = None,
+    precision: object = None,
 ) -> Audit:
     """Judge x as a solution of Ax = y, at a few times the cost of `audit_lstsq`.
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
+from exactrls.aliases import MatrixLike
 from exactrls.audit import sizes
 from exactrls.audit.answers import Answer
 from exactrls.audit.call import owned
@@ -29,7 +29,7 @@ def whole_answer(offered: Cells, precision: object, A: Cells) -> Answer:
     return answer
 
 
-def gather_square(A: Any, what: str) -> Cells:
+def gather_square(A: MatrixLike, what: str) -> Cells:
     cells = owned(gather_matrix(A).computed())
     n, m = cells.shape
     if n != m:

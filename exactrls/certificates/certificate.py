@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from exactrls import checker
+from exactrls.aliases import FieldLike
 from exactrls.certificates.claims import Claim
 from exactrls.certificates.rings import ring_for
 from exactrls.certificates.validity import WITNESSES, Validity, validity
@@ -140,7 +141,7 @@ def verdict_sentences(certificate: Certificate) -> list[str]:
     return [f"True: {claim}. The rank is {certificate.rank}.", *certificate.assumptions]
 
 
-def load_certificate(path: FilePath, *, field: Any = None) -> Certificate:
+def load_certificate(path: FilePath, *, field: FieldLike = None) -> Certificate:
     """Read a saved certificate. Call its `verify` to learn whether it is true.
 
     Raises InputError if the file is malformed. Pass `field` only if it is your own Field.

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+from exactrls.aliases import FieldLike, FloatRule
 from exactrls.certificates.problem import Normal, Problem, Rows
 from exactrls.errors import (
     DependentColumnsWarning,
@@ -40,9 +41,9 @@ def fit(
     weights: str | None = None,
     confidence: Any = 0.95,
     digits: int = 20,
-    field: Any = None,
+    field: FieldLike = None,
     method: str = "auto",
-    floats: Any = None,
+    floats: FloatRule = None,
     decimal: str | None = None,
     separator: str | None = None,
     encoding: str | None = None,

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import dask
 import numpy as np
 
+from exactrls.aliases import FloatRule
 from exactrls.certificates.problem import Normal, Rows
 from exactrls.certificates.sums import SumsTest, Tally
 from exactrls.errors import InputError
@@ -159,7 +160,7 @@ class FrameRows(ByFields):
     design: Design
     roles: Roles
     normal: Normal
-    floats: Any
+    floats: FloatRule
 
     @cached_property
     def _fetched(self) -> Rows:

@@ -36,7 +36,7 @@ def lstsq(
     weights: VectorLike | None = None,
     prior: VectorLike | None = None,
     constraints: Sequence[Any] | None = None,
-    ridge: Any = None,
+    ridge: object = None,
     field: FieldLike = None,
     method: str = "auto",
     floats: FloatRule = None,

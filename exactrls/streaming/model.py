@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Self
 
+from exactrls.aliases import FieldLike, FloatRule, MatrixLike, VectorLike
 from exactrls.certificates.problem import Normal, Problem, Rows
 from exactrls.display import preview_number, validity
 from exactrls.errors import InputError, NoPseudoinverseError
@@ -64,15 +65,15 @@ class RecursiveLeastSquares(Shared):
         self,
         n_columns: int,
         *,
-        prior: Any = None,
-        prior_covariance: Any = None,
-        ridge: Any = None,
+        prior: VectorLike | None = None,
+        prior_covariance: MatrixLike | None = None,
+        ridge: object = None,
         keep_rows: bool = True,
         track_pinv: bool = False,
         track_covariance: bool = False,
-        field: Any = None,
+        field: FieldLike = None,
         method: str = "auto",
-        floats: Any = None,
+        floats: FloatRule = None,
     ) -> None:
         m = count_option(n_columns, "n_columns")
         check_shape(1, m, "n_columns")
@@ -104,7 +105,7 @@ class RecursiveLeastSquares(Shared):
     # Changing the rows
 
     @in_turn
-    def add(self, row: Any, y: Any, weight: Any = 1) -> Step:
+    def add(self, row: VectorLike, y: object, weight: object = 1) -> Step:
         """Take in one row with its target. A row of weight zero is ignored."""
         now, new = self._observation(row, y, weight)
         if new.weight == now.field.zero:
@@ -113,7 +114,9 @@ class RecursiveLeastSquares(Shared):
         return Step(now.state, new, self._now.state)
 
     @in_turn
-    def extend(self, rows: Any, ys: Any, weights: Any = None) -> Sequence[Step]:
+    def extend(
+        self, rows: MatrixLike, ys: VectorLike, weights: VectorLike | None = None
+    ) -> Sequence[Step]:
         """Take in all the rows, or none of them if one is refused. There is a Step for each."""
         rows, ys = kept_whole(rows, "rows"), kept_whole(ys, "ys")
         weights = kept_whole(weights, "weights")
@@ -160,7 +163,7 @@ class RecursiveLeastSquares(Shared):
         return Steps(given[0].shape[0], partial(_replayed, now.state, rows))
 
     @in_turn
-    def remove(self, row: Any, y: Any, weight: Any = 1) -> None:
+    def remove(self, row: VectorLike, y: object, weight: object = 1) -> None:
         """Take out a row that was added with this target and weight, leaving no trace of it.
 
         With keep_rows=False it can only check that the remaining sums are possible.
@@ -185,7 +188,9 @@ class RecursiveLeastSquares(Shared):
         self._now = self._now.without(self._now.kept.start)
 
     @in_turn
-    def add_columns(self, count: int, *, prior: Any = None, prior_variance: Any = None) -> None:
+    def add_columns(
+        self, count: int, *, prior: VectorLike | None = None, prior_variance: object = None
+    ) -> None:
         """Add regressors that were zero in every row so far.
 
         Their coefficients start at `prior`, with `prior_variance`, and both are zero by default.
@@ -219,7 +224,7 @@ class RecursiveLeastSquares(Shared):
             raise InputError(f"{rows.label} has {found}, but the model has {m}")
         return rows
 
-    def _row(self, row: Any) -> Cells:
+    def _row(self, row: VectorLike) -> Cells:
         m = self.n_columns
         return (
             gather(row, "the row", self._field_option)
@@ -238,7 +243,7 @@ class RecursiveLeastSquares(Shared):
             and max(map(int.bit_length, (y, *row))) <= 64
         )
 
-    def _observation(self, row: Any, y: Any, weight: Any) -> tuple[Snapshot, Observation]:
+    def _observation(self, row: Any, y: Any, weight: object) -> tuple[Snapshot, Observation]:
         now = self._now
         if type(weight) is int and weight == 1 and self._is_plain(row, y):
             field, m = now.field, len(row)
@@ -323,7 +328,7 @@ class RecursiveLeastSquares(Shared):
         return self.field.export(state.summary.rss(state.x))
 
     @in_turn
-    def predict(self, row: Any) -> Any:
+    def predict(self, row: VectorLike) -> Any:
         """row · x, or a Vector of that for each row of a matrix."""
         cells = gather(row, "the row", self._field_option)
         single = cells.form == "vector" or (cells.form == "either" and cells.shape[0] == 1)
@@ -396,7 +401,7 @@ class RecursiveLeastSquares(Shared):
         storage.save(self._now, path)
 
     @classmethod
-    def load(cls, path: FilePath, *, field: Any = None) -> Self:
+    def load(cls, path: FilePath, *, field: FieldLike = None) -> Self:
         """Read a saved model, or raise InputError. Pass `field` only if it is your own Field."""
         return cls._holding(storage.load(path, field))
 

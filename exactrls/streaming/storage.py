@@ -8,6 +8,7 @@ from dataclasses import asdict
 from typing import Any
 
 from exactrls import checker
+from exactrls.aliases import FieldLike
 from exactrls.certificates.problem import Rows
 from exactrls.errors import InputError, printable, quoted
 from exactrls.fields import Field
@@ -28,7 +29,7 @@ def save(model: Snapshot, path: FilePath) -> None:
     write_atomically(path, json_text(document(model)))
 
 
-def load(path: FilePath, field: Any) -> Snapshot:
+def load(path: FilePath, field: FieldLike) -> Snapshot:
     try:
         return contents(checker.load(path), field)
     except (checker.Malformed, InputError) as error:
@@ -69,7 +70,7 @@ def _digest(body: dict[str, Any]) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def contents(stored: Any, field: Any) -> Snapshot:
+def contents(stored: Any, field: FieldLike) -> Snapshot:
     """The model in a document. Raises InputError unless the document is whole."""
     if not isinstance(stored, dict) or stored.get("format") != FORMAT:
         raise InputError("this is not a saved exactrls model")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+from exactrls.aliases import FieldLike, FloatRule, MatrixLike, VectorLike
 from exactrls.errors import InputError, quoted
 from exactrls.matrix import wrap
 from exactrls.pickling import Reduced, pickled
@@ -102,12 +103,12 @@ class _ByHand(Worked, Explanation):
 
 
 def explain(
-    A: Any,
-    y: Any = None,
+    A: MatrixLike,
+    y: VectorLike | None = None,
     *,
-    field: Any = None,
+    field: FieldLike = None,
     method: str = "rank-greville",
-    floats: Any = None,
+    floats: FloatRule = None,
     alpha: Any = None,
 ) -> Explanation:
     """Run a recursion on A, and on y if it is given, and record what it does with each row.

@@ -4,8 +4,6 @@ Each takes the options of its audit, and returns the `Audit`, or the `Audits` of
 also asks for so many correct digits. `allow_meaningless` passes a stable answer that has none.
 """
 
-from typing import Any
-
 import exactrls
 from exactrls.aliases import FloatRule, MatrixLike, VectorLike
 from exactrls.audit.audited_matrix import MEANINGLESS, checked_rtol
@@ -19,7 +17,7 @@ def assert_pinv(
     *,
     rtol: float | None = None,
     floats: FloatRule = None,
-    precision: Any = None,
+    precision: object = None,
     digits: float = 0,
     allow_meaningless: bool = False,
 ) -> Audit:
@@ -40,9 +38,9 @@ def assert_lstsq(
     *,
     rtol: float | None = None,
     floats: FloatRule = None,
-    precision: Any = None,
+    precision: object = None,
     weights: VectorLike | None = None,
-    ridge: Any = None,
+    ridge: object = None,
     tolerance: float | None = None,
     digits: float = 0,
     allow_meaningless: bool = False,
@@ -74,7 +72,7 @@ def assert_solve(
     *,
     rtol: float | None = None,
     floats: FloatRule = None,
-    precision: Any = None,
+    precision: object = None,
     tolerance: float | None = None,
     digits: float = 0,
     allow_meaningless: bool = False,
@@ -96,7 +94,7 @@ def assert_inv(
     X: MatrixLike,
     *,
     floats: FloatRule = None,
-    precision: Any = None,
+    precision: object = None,
     digits: float = 0,
     allow_meaningless: bool = False,
 ) -> Audit:
@@ -112,10 +110,10 @@ def assert_inv(
 
 def assert_det(
     A: MatrixLike,
-    d: Any,
+    d: object,
     *,
     floats: FloatRule = None,
-    precision: Any = None,
+    precision: object = None,
     digits: float = 0,
     allow_meaningless: bool = False,
 ) -> Audit:
@@ -135,7 +133,7 @@ def assert_nullspace(
     *,
     rtol: float | None = None,
     floats: FloatRule = None,
-    precision: Any = None,
+    precision: object = None,
     digits: float = 0,
     allow_meaningless: bool = False,
 ) -> Audit:
