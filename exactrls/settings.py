@@ -3,10 +3,18 @@
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
+from importlib.util import find_spec
 
 from flint import ctx
 
 _PRECISION = threading.RLock()
+
+
+@cache
+def has_numpy() -> bool:
+    """Whether the kernels on arrays can run. A browser has no NumPy, and takes the plain paths."""
+    return find_spec("numpy") is not None
 
 
 @contextmanager

@@ -15,6 +15,7 @@ from exactrls.kernels.block import Block, Shape
 from exactrls.kernels.dense import DenseBlock
 from exactrls.kernels.extension import ExtensionBlock
 from exactrls.kernels.rational import RationalBlock
+from exactrls.settings import has_numpy
 
 _ON_PLANES = "gaussian", "algebraic"
 
@@ -23,7 +24,7 @@ def fast_block(field: Field, shape: Shape, entries: Sequence[Element]) -> Block:
     """The field's elements, row after row, in its fastest storage."""
     if isinstance(field, Rationals):
         return RationalBlock.build(field, shape, entries)
-    if isinstance(field, PrimeField):
+    if isinstance(field, PrimeField) and has_numpy():
         from exactrls.kernels.modular import ModularBlock
 
         return ModularBlock.build(field, shape, entries)
@@ -50,7 +51,7 @@ def integer_block(field: Field, shape: Shape, values: list[int]) -> Block:
             with suppress(OverflowError):
                 return RationalBlock.from_array(field, np.array(values, np.int64).reshape(shape))
         return RationalBlock.from_integers(field, shape, values)
-    if isinstance(field, PrimeField):
+    if isinstance(field, PrimeField) and has_numpy():
         from exactrls.kernels.modular import ModularBlock
 
         return ModularBlock.from_integers(field, shape, values)

@@ -11,6 +11,7 @@ from exactrls.fields.finite.extension import FiniteField
 from exactrls.kernels.block import Block, Indices, Pivots
 from exactrls.kernels.dense import DenseBlock
 from exactrls.limits import check_shape
+from exactrls.settings import has_numpy
 
 if TYPE_CHECKING:
     from exactrls.kernels.arithmetics import Arithmetic, Array
@@ -37,7 +38,7 @@ def on_arrays(*blocks: Block) -> bool:
         if not isinstance(block, ExtensionBlock) or block.field.degree > LARGEST_DEGREE:
             return False
         large = large or block.shape[0] * block.shape[1] >= LARGE
-    return large
+    return large and has_numpy()
 
 
 class ExtensionBlock(DenseBlock):

@@ -22,6 +22,7 @@ from exactrls.kernels.block import Block, Indices, Pivots, Shape, complement
 from exactrls.limits import check_shape
 from exactrls.notation.numbers import coprime_fractions, lowest_terms, to_float, to_fmpq
 from exactrls.pickling import Reduced, pickled
+from exactrls.settings import has_numpy
 
 if TYPE_CHECKING:
     from exactrls.kernels.digits import Digits
@@ -434,7 +435,7 @@ class RationalBlock(Block):
         # (N/d)⁻¹ (M/e) = N⁻¹ (M·d/g) / (e/g), for any g.
         shared = self.denominator.gcd(rhs.denominator)
         up, down = self.denominator // shared, rhs.denominator // shared
-        if min(n, k) > LARGE_SOLVE * (_SOONER if self.in_digits else 1):
+        if min(n, k) > LARGE_SOLVE * (_SOONER if self.in_digits else 1) and has_numpy():
             from exactrls.kernels import lifting
 
             if n <= lifting.LARGEST and (found := lifting.solve(self, rhs, int(up))):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -116,7 +117,7 @@ def problem(request: Request, rhs: Literal["needed", "optional", "unused", "barr
             (A, y), bar = sides(A, bar), None
         if y is not None and rhs == "unused":
             y, notes = None, [*notes, "this task does not use what follows the bar"]
-        blocks = read([A] if y is None else [A, y], field, None)
+        blocks = _blocks([A] if y is None else [A, y], field, notes)
     with blamed("rhs"):
         if typed and y is not None:
             raise InputError("the matrix already has a right-hand side, after its bar")
@@ -124,12 +125,20 @@ def problem(request: Request, rhs: Literal["needed", "optional", "unused", "barr
             n, cells = A.shape[0], read_cells(Source("b", typed, letters=letters))
             has_rows = f"{label} has {counted(n, 'row')}"
             y = gather_rhs(_small(cells.told(notes.append)), "b", n, has_rows, field)
-            blocks = read([A, y], field, None)
+            blocks = _blocks([A, y], field, notes)
         if y is None and rhs == "needed":
             raise InputError(
                 'the right-hand side is missing; type it here, or after a bar: "1 2 | 3; 4 5 | 6"'
             )
-    return Given(blocks[0], None if y is None else blocks[1], bar, found.form, notes)
+    once = list(dict.fromkeys(notes))
+    return Given(blocks[0], None if y is None else blocks[1], bar, found.form, once)
+
+
+def _blocks(cells: list[Cells], field: str | None, notes: list[str]) -> list[Block]:
+    with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
+        blocks = list(read(cells, field, None))
+    notes += [str(warning.message) for warning in caught or ()]
+    return blocks
 
 
 def _small(cells: Cells) -> Cells:

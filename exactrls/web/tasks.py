@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib
 import json
 import tempfile
 import warnings
@@ -67,7 +66,6 @@ def respond(request_json: str) -> str:
     request = json.loads(request_json)
     task = request.get("task")
     box: Box = "certificate" if task == "verify" else "matrix"
-    importlib.invalidate_caches()  # SymPy may have arrived since the last request.
     try:
         with warnings.catch_warnings(action="ignore", category=exactrls.SpeedNote):
             response = _response(request)

@@ -8,6 +8,7 @@ from itertools import chain
 import sympy
 from flint import fmpq_poly, fmpz_poly, nmod_mat
 
+from exactrls.fields.finite.prime import word_bits
 from exactrls.fields.symbolic import radicals
 from exactrls.fields.symbolic.expressions import Expr, rational
 from exactrls.fields.symbolic.tower import Tower
@@ -67,6 +68,7 @@ def roots_of_unity(tower: Tower) -> list[tuple[Expr, fmpq_poly]]:
 def _independent(elements: list[fmpq_poly], degree: int) -> list[int]:
     """The places of the first elements that are independent modulo a prime, and so over ℚ."""
     numerators = [a.numer() for a in elements]
-    columns = nmod_mat([[a[i] for a in numerators] for i in range(degree)], 2**61 - 1)
+    prime = 2**61 - 1 if word_bits() == 64 else 2**31 - 1
+    columns = nmod_mat([[a[i] for a in numerators] for i in range(degree)], prime)
     reduced, rank = columns.rref()
     return [next(j for j, c in enumerate(row) if int(c)) for row in reduced.tolist()[:rank]]
