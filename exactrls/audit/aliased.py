@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from exactrls.audit.audited_matrix import TRUNCATED, WRONG, Finding, Subject
+from exactrls.audit.audited_matrix import TRUNCATED, WRONG, AuditedMatrix, Finding
 from exactrls.kernels import Block
 from exactrls.reading import Cells
 
@@ -27,7 +27,9 @@ def without(matrix: Cells, columns: list[int]) -> Cells:
     return replace(matrix, values=values)
 
 
-def as_basic(finding: Finding, whole: Subject, part: Subject, columns: list[int]) -> Finding:
+def as_basic(
+    finding: Finding, whole: AuditedMatrix, part: AuditedMatrix, columns: list[int]
+) -> Finding:
     """The finding for A, from the one for A without these columns."""
     listed = ", ".join(str(j + 1) for j in columns[:8]) + (", …" if len(columns) > 8 else "")
     named = f"column{'s' * (len(columns) > 1)} {listed}"
@@ -52,7 +54,7 @@ def as_basic(finding: Finding, whole: Subject, part: Subject, columns: list[int]
     return Finding(TRUNCATED, reason, finding.error, part.rank, distance, right, harmful)
 
 
-def _distance(subject: Subject, columns: list[int]) -> tuple[float, float]:
+def _distance(subject: AuditedMatrix, columns: list[int]) -> tuple[float, float]:
     """The most that the others leave of one of these columns, and what rounding may leave."""
     a = subject.floats[0] / np.where(subject.lengths > 0, subject.lengths, 1)
     others, left_out = np.delete(a, columns, axis=1), a[:, columns]

@@ -69,7 +69,7 @@ def checked_rtol(rtol: Any, name: str = "rtol") -> float | None:
     return None if rtol is None else float(rtol)
 
 
-class Subject:
+class AuditedMatrix:
     """A = size·U·diag(sigma)·V* in float64, with sigma[0] = 1, beside A's exact rank.
 
     Each part is worked out when it is first read. The sigmas are good only to about 1e-16.

@@ -20,8 +20,8 @@ from exactrls.audit.audited_matrix import (
     MEANINGLESS,
     NO_DIGIT,
     WRONG,
+    AuditedMatrix,
     Finding,
-    Subject,
 )
 from exactrls.audit.sizes import Array, Scaled, Size, frobenius, ratio
 
@@ -35,7 +35,7 @@ class Column:
     `free` gives the exact length of x's part in the null space.
     """
 
-    subject: Subject
+    subject: AuditedMatrix
     rhs: Scaled
     x: Scaled
     truth: Scaled

@@ -17,8 +17,8 @@ from exactrls.audit.audited_matrix import (
     MEANINGLESS,
     NO_DIGIT,
     WRONG,
+    AuditedMatrix,
     Finding,
-    Subject,
     too_short,
 )
 from exactrls.audit.call import Call, owned
@@ -58,7 +58,7 @@ def audit_det(
         raise InputError("d is {}×{}, but a determinant is one number".format(*offered.shape))
     answer = Answer.of(offered, precision, given)
     right = _Determinant(given, floats)
-    subject = Subject(right, answer.precision, None)
+    subject = AuditedMatrix(right, answer.precision, None)
     finding = _judged(subject, right, answer)
     # SciPy factors a float32 matrix in float32, but returns the product as a float64.
     is_double = precision is None and answer.precision.type_name == "float64"
@@ -110,7 +110,7 @@ class _Determinant(Unsolved):
         return entries.rounded(centre.scalar(self._element), dtype)[0, 0]
 
 
-def _judged(subject: Subject, right: _Determinant, answer: Answer) -> Finding:
+def _judged(subject: AuditedMatrix, right: _Determinant, answer: Answer) -> Finding:
     precision, limits = subject.precision, np.finfo(subject.precision.dtype)
     size, miss = sizes.frobenius(right.scaled), sizes.frobenius(right.miss(answer.cells))
     zero = "" if size else f"{right.singular()}, so its determinant is 0. "
@@ -158,7 +158,7 @@ def _unit(yours: Scaled, right: _Determinant) -> float:
     return min(float(yours[1] / right.scaled[1]), 1e100)
 
 
-def _allowed(subject: Subject, size: Size) -> Size:
+def _allowed(subject: AuditedMatrix, size: Size) -> Size:
     """The error that a stable method may leave.
 
     For ‖E‖ ≤ τ‖A‖, |det(A + E) − det A| ≤ Π(σ + τσ₁) − Πσ. NumPy adds up the pivots' logarithms,

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from exactrls.audit import entries, sizes
-from exactrls.audit.audited_matrix import WRONG, Finding, Subject
+from exactrls.audit.audited_matrix import WRONG, AuditedMatrix, Finding
 from exactrls.audit.call import Call, owned
 from exactrls.audit.sizes import Array
 from exactrls.matrix import unwrap
@@ -25,7 +25,7 @@ class Figures:
 
     def __init__(
         self,
-        subject: Subject,
+        subject: AuditedMatrix,
         finding: Finding,
         answer: Cells,
         call: Call,

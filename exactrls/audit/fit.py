@@ -22,7 +22,7 @@ from exactrls.solvers.least_squares import lstsq
 from exactrls.solvers.solution import problem_of
 
 
-class Fit:
+class AnswerFit:
     """An answer x in the problem of a reference. Each figure sums over the columns of y."""
 
     def __init__(self, reference: Reference, answer: Cells) -> None:

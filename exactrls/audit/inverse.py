@@ -14,8 +14,8 @@ from exactrls.audit.answers import Answer, with_gaps
 from exactrls.audit.audited_matrix import (
     NO_DIGIT,
     WRONG,
+    AuditedMatrix,
     Finding,
-    Subject,
     checked_rtol,
     not_finite,
     too_short,
@@ -56,7 +56,9 @@ def audit_pinv(
     offered = owned(gather_matrix(with_gaps(X, "X"), "X").computed())
     answer = whole_answer(offered, precision, given)
     require_inverse_shape(given, answer.cells)
-    inverse = Inverse(Subject(Reference({"A": given}, floats), answer.precision, rtol), answer)
+    inverse = Inverse(
+        AuditedMatrix(Reference({"A": given}, floats), answer.precision, rtol), answer
+    )
     call = Call.of(audit_pinv, {"A": given, "X": offered}, rtol, floats, answer.precision)
     return inverse.audit(inverse.judged(), call)
 
@@ -64,7 +66,7 @@ def audit_pinv(
 class Inverse:
     """Somebody's X beside A⁺. The errors rest on the reference, and the residuals on floats."""
 
-    def __init__(self, subject: Subject, answer: Answer) -> None:
+    def __init__(self, subject: AuditedMatrix, answer: Answer) -> None:
         self.subject, self.answer = subject, answer
         if sizes.machine_numbers(answer.cells) is None:
             require_numbers(self._block.field)

@@ -17,8 +17,8 @@ from exactrls.audit.audited_matrix import (
     MEANINGLESS,
     NO_DIGIT,
     WRONG,
+    AuditedMatrix,
     Finding,
-    Subject,
     checked_rtol,
     not_finite,
     too_short,
@@ -82,7 +82,7 @@ class _NullSpace(Unsolved):
         (self._N,) = read([cells], floats="binary")
         require_numbers(self._N.field)
         self._answer, self._yours = answer, sizes.scaled_cells(cells)
-        self.subject = Subject(self, answer.precision, rtol)
+        self.subject = AuditedMatrix(self, answer.precision, rtol)
 
     @cached_property
     def exact(self) -> Any:

@@ -9,10 +9,10 @@ from functools import partial
 from exactrls.aliases import FloatRule, MatrixLike, VectorLike
 from exactrls.audit import aliased, sizes
 from exactrls.audit.answers import Answer, Precision, with_gaps
-from exactrls.audit.audited_matrix import WRONG, Finding, Subject, checked_rtol, not_finite
+from exactrls.audit.audited_matrix import WRONG, AuditedMatrix, Finding, checked_rtol, not_finite
 from exactrls.audit.call import Call, owned
 from exactrls.audit.column import Column
-from exactrls.audit.fit import Fit
+from exactrls.audit.fit import AnswerFit
 from exactrls.audit.reference import Reference
 from exactrls.audit.report import Audit
 from exactrls.audit.stacks import stackable
@@ -53,8 +53,8 @@ def audit_lstsq(
     given, offered = _gathered(A, y, x, weights, ridge)
     answer = Answer.of(offered, precision, given["A"])
     reference = Reference(given, floats)
-    fit, k = Fit(reference, answer.cells), offered.shape[1]
-    subject = Subject(reference, answer.precision, rtol, lambda: fit.plain[0])
+    fit, k = AnswerFit(reference, answer.cells), offered.shape[1]
+    subject = AuditedMatrix(reference, answer.precision, rtol, lambda: fit.plain[0])
     columns = sorted({index // k for index in answer.missing})
     if answer.not_finite is not None:
         finding = not_finite(answer.not_finite)
@@ -63,7 +63,7 @@ def audit_lstsq(
         finding = Finding(WRONG, reason, math.inf)
     elif columns:
         less = Reference(given | {"A": aliased.without(given["A"], columns)}, floats)
-        part, finding = _verdict(Fit(less, answer.cells), answer, rtol, tolerance)
+        part, finding = _verdict(AnswerFit(less, answer.cells), answer, rtol, tolerance)
         finding = aliased.as_basic(finding, subject, part, columns)
         subject = part if part.rank == subject.rank else subject
     else:
@@ -102,14 +102,14 @@ def _gathered(
 
 
 def _verdict(
-    fit: Fit, answer: Answer, rtol: float | None, tolerance: float | None
-) -> tuple[Subject, Finding]:
+    fit: AnswerFit, answer: Answer, rtol: float | None, tolerance: float | None
+) -> tuple[AuditedMatrix, Finding]:
     """The worst column's finding. A short printed answer gets a second chance as a float32."""
     reference = fit.reference
     miss, x = reference.miss(answer.cells), sizes.scaled_cells(answer.cells)
 
-    def at(precision: Precision) -> tuple[Subject, Finding]:
-        subject, findings = Subject(reference, precision, rtol, lambda: fit.plain[0]), []
+    def at(precision: Precision) -> tuple[AuditedMatrix, Finding]:
+        subject, findings = AuditedMatrix(reference, precision, rtol, lambda: fit.plain[0]), []
         for j in range(x[0].shape[1]):
             rhs, own, truth, gap = (
                 (array[:, j : j + 1], scale)

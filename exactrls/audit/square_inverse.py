@@ -9,7 +9,7 @@ import numpy as np
 
 from exactrls.aliases import FloatRule, MatrixLike
 from exactrls.audit.answers import with_gaps
-from exactrls.audit.audited_matrix import MEANINGLESS, WRONG, Finding, Subject, not_finite
+from exactrls.audit.audited_matrix import MEANINGLESS, WRONG, AuditedMatrix, Finding, not_finite
 from exactrls.audit.call import Call, owned
 from exactrls.audit.inverse import Inverse
 from exactrls.audit.reference import Reference
@@ -44,7 +44,7 @@ def audit_inv(
     del call.options["rtol"]
     matrix = Unsolved(given, floats, given.shape)
     if matrix.rank < given.shape[0]:
-        inverse = Inverse(Subject(matrix, answer.precision, None), answer)
+        inverse = Inverse(AuditedMatrix(matrix, answer.precision, None), answer)
         blank = np.full(given.shape, np.nan)
         return Audit(
             inverse.subject,
@@ -56,7 +56,9 @@ def audit_inv(
             right=lambda: None,
             errors=lambda: (np.full(given.shape, np.inf), blank),
         )
-    inverse = Inverse(Subject(Reference({"A": given}, floats), answer.precision, None), answer)
+    inverse = Inverse(
+        AuditedMatrix(Reference({"A": given}, floats), answer.precision, None), answer
+    )
     finding = inverse.judged()
     if finding.kept is not None:
         reason = (

@@ -17,8 +17,8 @@ from exactrls.audit.audited_matrix import (
     MEANINGLESS,
     NO_DIGIT,
     WRONG,
+    AuditedMatrix,
     Finding,
-    Subject,
 )
 from exactrls.audit.reference import Reference
 from exactrls.audit.report import Audit
@@ -90,7 +90,7 @@ def _worst(tops: list[Size], bottoms: list[Size]) -> float:
 class _System:
     """Ax = y and somebody's x. A list of sizes has one for each column, and the worst decides."""
 
-    def __init__(self, subject: Subject, answer: Answer, tolerance: float) -> None:
+    def __init__(self, subject: AuditedMatrix, answer: Answer, tolerance: float) -> None:
         self.subject, self.answer, self.tolerance = subject, answer, tolerance
         self.reference = reference = subject.reference
         self.A, self.y, self.x = sizes.together(
