@@ -36,7 +36,7 @@ class Moment:
         return (self.state or self.summary).rank  # type: ignore[union-attr]
 
 
-def run(
+def run_rows(
     start: Recursion, matrix: Block, rhs: Block, weights: Block | None = None, *, pinv: bool = False
 ) -> Iterator[Moment]:
     """The moment before any row, and after each. Weights are nonzero, and None with `pinv`."""

@@ -16,7 +16,7 @@ from exactrls.greville.normal_sums import no_pseudoinverse
 from exactrls.greville.original import Greville
 from exactrls.greville.rank_greville import Orthogonal, Orthonormal, RankGreville
 from exactrls.greville.recursion import Recursion
-from exactrls.greville.row_by_row import final_pinv, final_solution, run
+from exactrls.greville.row_by_row import final_pinv, final_solution, run_rows
 from exactrls.kernels import Block, as_dense
 
 METHODS = ("auto", "rank-greville", "orthogonal", "orthonormal", "greville")
@@ -43,7 +43,7 @@ def pseudoinverse(A: Block, method: str) -> tuple[Block, int, Block | None]:
     n, m = A.shape
     with _existing(Rows(A, A)):
         if method != "auto":
-            (last,) = deque(run(start(method, A.zeros(m, 0)), A, A.zeros(n, 0), pinv=True), 1)
+            (last,) = deque(run_rows(start(method, A.zeros(m, 0)), A, A.zeros(n, 0), pinv=True), 1)
             return final_pinv(last, A), last.rank, None
         if projects(A):
             return _projected_inverse(A), A.rank, None
@@ -72,7 +72,7 @@ def solution(data: Rows | Normal, prior: Block | None, method: str) -> tuple[Blo
         rows = data.counted if isinstance(data, Rows) else Rows(A, y)
         x = A.zeros(A.shape[1], y.shape[1]) if prior is None else prior
         with _existing(data):
-            (last,) = deque(run(start(method, x), rows.matrix, rows.rhs, rows.weights), 1)
+            (last,) = deque(run_rows(start(method, x), rows.matrix, rows.rhs, rows.weights), 1)
             return final_solution(last, x), last.rank
     y = y if prior is None else y - A @ prior
     with _existing(data):

@@ -267,7 +267,7 @@ class RecursiveLeastSquares(Shared):
         return read([wrap(now.state.prior)._cells("prior"), *given], option, self._reader)[1:]
 
     def _read(self, given: list[Cells]) -> tuple[Snapshot, list[Block]]:
-        """The blocks for rows, targets and maybe weights, and the contents in their field."""
+        """The blocks for rows, targets and maybe weights, and the snapshot in their field."""
         blocks = self._blocks(given)
         if len(given) == 3:
             check_weights(given[2], blocks[2])
@@ -379,9 +379,9 @@ class RecursiveLeastSquares(Shared):
     # Copying and storing
 
     @classmethod
-    def _holding(cls, contents: Snapshot) -> Self:
+    def _holding(cls, snapshot: Snapshot) -> Self:
         model = cls.__new__(cls)
-        model._now, model._reader = contents, FloatReader(contents.options.floats)
+        model._now, model._reader = snapshot, FloatReader(snapshot.options.floats)
         return model
 
     def copy(self) -> Self:
@@ -431,7 +431,7 @@ def _solution(now: Snapshot) -> Solution:
 
 
 def _unpickle(kind: object, document: Any, field: Field) -> Any:
-    return maker_of(kind)._holding(storage.contents(document, field))
+    return maker_of(kind)._holding(storage.snapshot_of(document, field))
 
 
 def _replayed(state: Estimate, rows: Callable[[], Rows]) -> list[Step]:

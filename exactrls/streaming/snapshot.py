@@ -73,7 +73,7 @@ class Snapshot:
         return self.state.prior.field
 
     def restarted(self, prior: Block, summary: NormalSums, kept: Kept | None) -> Snapshot:
-        """The contents for other rows. What is tracked resumes when it is next read."""
+        """The snapshot for other rows. What is tracked resumes when it is next read."""
         state = Estimate.of(self.options.method, prior, summary, kept, self.state.ridge)
         return replace(self, state=state, kept=kept)
 
@@ -112,19 +112,19 @@ class Snapshot:
         return now
 
     def summed(self, sums: NormalSums, rows: Rows | Callable[[], Rows]) -> Snapshot:
-        """The contents with more rows, which have these sums."""
+        """The snapshot with more rows, which have these sums."""
         summary = self.state.summary.merged(sums)
         kept = self.kept and self.kept.plus([Run(sums.n_rows, rows)])
         return self.restarted(self.state.prior, summary, kept)
 
     def without(self, place: int) -> Snapshot:
-        """The contents without the kept row at this place."""
+        """The snapshot without the kept row at this place."""
         assert self.kept is not None
         old, left = self.kept.log[place], self.kept.minus(place)
         return replace(self, state=self.state.removed(old, left), kept=left)
 
     def widened(self, more: Block, variance: Block | None) -> Snapshot:
-        """The contents with new columns, whose prior is `more` and has this covariance."""
+        """The snapshot with new columns, whose prior is `more` and has this covariance."""
         m, count = self.state.prior.shape[0], more.shape[0]
 
         def padded(block: Block) -> Block:

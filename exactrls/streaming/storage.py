@@ -31,7 +31,7 @@ def save(model: Snapshot, path: FilePath) -> None:
 
 def load(path: FilePath, field: FieldLike) -> Snapshot:
     try:
-        return contents(checker.load(path), field)
+        return snapshot_of(checker.load(path), field)
     except (checker.Malformed, InputError) as error:
         raise InputError(f"{printable(str(path))}: {error}") from None
 
@@ -70,7 +70,7 @@ def _digest(body: dict[str, Any]) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def contents(stored: Any, field: FieldLike) -> Snapshot:
+def snapshot_of(stored: Any, field: FieldLike) -> Snapshot:
     """The model in a document. Raises InputError unless the document is whole."""
     if not isinstance(stored, dict) or stored.get("format") != FORMAT:
         raise InputError("this is not a saved exactrls model")

@@ -77,7 +77,7 @@ def mark(
         if claim:
             reason = _judge_claim(topic, claim, blocks)
         else:
-            reason = _judge(topic, _attempt(topic, answer, blocks, field, floats), blocks[0])
+            reason = _judge(topic, _attempt(topic, answer, blocks, floats), blocks[0])
     except Wrong as wrong:
         if isinstance(answer, str) and re.search(r"\.[0-9]{2}", answer):
             return Mark(False, f"{wrong}; decimals count as exact, so 0.33 is not 1/3")
@@ -101,9 +101,7 @@ def _problem(topic: str, A: MatrixLike, y: VectorLike | None, field: FieldLike) 
     return [matrix, rhs if topic == "rref" else rhs.as_vector().require(n, has_rows)]
 
 
-def _attempt(
-    topic: str, answer: object, blocks: list[Block], field: FieldLike, floats: FloatRule
-) -> Attempt:
+def _attempt(topic: str, answer: object, blocks: list[Block], floats: FloatRule) -> Attempt:
     """The answer, in a field that is as much larger than the problem's as it needs."""
     own = blocks[0].field
     given = [wrap(block)._cells("the problem") for block in blocks]

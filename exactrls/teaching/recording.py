@@ -8,7 +8,7 @@ from typing import Any
 from exactrls.certificates.problem import Problem, Rows
 from exactrls.display import number_text
 from exactrls.errors import NoPseudoinverseError
-from exactrls.greville.row_by_row import Moment, final_pinv, final_solution, run
+from exactrls.greville.row_by_row import Moment, final_pinv, final_solution, run_rows
 from exactrls.kernels import Block, as_fast
 from exactrls.matrix import Matrix, Vector, wrap
 from exactrls.pickling import ByFields
@@ -60,7 +60,7 @@ class Recording:
 def record(A: Block, y: Block | None, vector: bool, method: str, alpha: Block | None) -> Recording:
     (n, m), rhs = A.shape, A.zeros(A.shape[0], 0) if y is None else y
     zero = A.zeros(m, rhs.shape[1])
-    moments = run(methods.start(method, zero, alpha and alpha[0, 0]), A, rhs, pinv=True)
+    moments = run_rows(methods.start(method, zero, alpha and alpha[0, 0]), A, rhs, pinv=True)
     before, steps = next(moments), []
     basis: list[int] = []
     for i, now in zip(range(n), moments, strict=True):
