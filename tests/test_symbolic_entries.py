@@ -10,7 +10,8 @@ import sympy
 from sympy import E, I, Matrix, conjugate, cos, cosh, exp, log, pi, sin, sinh, sqrt
 
 import exactrls as xr
-from exactrls.fields.symbolic.expressions import FUNCTIONS, leaves
+from exactrls.fields.symbolic.expressions import FUNCTIONS
+from exactrls.fields.symbolic.folding import leaves
 from exactrls.fields.symbolic.witness import Point
 
 s, t, w, p = sympy.symbols("s t w p")

@@ -11,13 +11,8 @@ import sympy
 from flint import fmpq, fmpq_poly, fmpz, fmpz_mat
 
 from exactrls.errors import InputError
-from exactrls.fields.symbolic.expressions import (
-    Expr,
-    as_expression,
-    rational,
-    scaled_terms,
-    sympy_polynomial,
-)
+from exactrls.fields.symbolic.expressions import Expr, as_expression, rational, sympy_polynomial
+from exactrls.fields.symbolic.folding import scaled_terms
 from exactrls.fields.symbolic.naming import named_basis, roots_of_unity
 from exactrls.fields.symbolic.radicals import text_of, turn_of
 from exactrls.fields.symbolic.simple import SimpleExtension, sympy_sum

@@ -20,14 +20,8 @@ from sympy.core.function import AppliedUndef
 from sympy.matrices.expressions.matexpr import MatrixElement
 
 from exactrls.errors import InputError, quoted
-from exactrls.fields.symbolic.expressions import (
-    FUNCTIONS,
-    Expr,
-    Unsupported,
-    is_complex,
-    leaves,
-    undecidable,
-)
+from exactrls.fields.symbolic.expressions import FUNCTIONS, Expr, is_complex
+from exactrls.fields.symbolic.folding import Unsupported, leaves, undecidable
 from exactrls.fields.symbolic.radicals import atom_of
 from exactrls.fields.symbolic.relations import check_multiples
 from exactrls.limits import MAX_DERIVATIVE, MAX_FIELD_DEGREE, MAX_MULTIPLE

@@ -25,11 +25,8 @@ from exactrls.fields.symbolic.atoms import (
 )
 from exactrls.fields.symbolic.conditions import cleared, conditions, is_small_in_angles, zeros
 from exactrls.fields.symbolic.divisors import coprime
-from exactrls.fields.symbolic.expressions import (
-    Expr,
-    as_expression,
-    undecidable,
-)
+from exactrls.fields.symbolic.expressions import Expr, as_expression
+from exactrls.fields.symbolic.folding import undecidable
 from exactrls.fields.symbolic.labels import declaration, declared, label_of, named_in, text_of_atom
 from exactrls.fields.symbolic.quotients import Quotient
 from exactrls.fields.symbolic.relations import Polynomial

@@ -9,7 +9,8 @@ from flint import fmpq, fmpq_poly, fmpz
 
 from exactrls.errors import InputError, quoted
 from exactrls.fields.base import Element
-from exactrls.fields.symbolic.expressions import as_expression, fold, rational, scaled_terms
+from exactrls.fields.symbolic.expressions import as_expression, rational
+from exactrls.fields.symbolic.folding import fold, scaled_terms
 from exactrls.fields.symbolic.simple import SimpleExtension, sympy_sum
 from exactrls.notation.numbers import Complex, format_decimal, to_float, to_fmpq
 from exactrls.notation.parser import Algebra

@@ -13,7 +13,8 @@ from exactrls.fields.base import Field
 from exactrls.fields.rational import FMPQ, SYMPY
 from exactrls.fields.symbolic.algebraic import NumberField
 from exactrls.fields.symbolic.atoms import CIRCULAR, is_algebraic, needs, normalized
-from exactrls.fields.symbolic.expressions import Expr, as_expression, scaled_terms
+from exactrls.fields.symbolic.expressions import Expr, as_expression
+from exactrls.fields.symbolic.folding import scaled_terms
 from exactrls.fields.symbolic.functions import FunctionField, _from_description
 from exactrls.fields.symbolic.gaussian import GAUSSIAN, NATIVE_GAUSSIAN
 

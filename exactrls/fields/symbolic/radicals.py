@@ -9,7 +9,8 @@ import sympy
 from flint import acb, fmpq, fmpq_poly, fmpz_poly
 
 from exactrls.errors import InputError, quoted
-from exactrls.fields.symbolic.expressions import Expr, leaves, rational, undecidable
+from exactrls.fields.symbolic.expressions import Expr, rational
+from exactrls.fields.symbolic.folding import leaves, undecidable
 from exactrls.fields.symbolic.roots import check_root, polynomial_of, root_enclosure
 from exactrls.limits import MAX_FIELD_DEGREE
 from exactrls.notation.sums import sum_text

@@ -15,7 +15,8 @@ from flint import acb, fmpq_mat, fmpq_mpoly_ctx, fmpq_poly, fmpz_poly
 
 from exactrls.errors import InputError, quoted
 from exactrls.fields.symbolic import radicals
-from exactrls.fields.symbolic.expressions import Expr, fold, leaves, rational
+from exactrls.fields.symbolic.expressions import Expr, rational
+from exactrls.fields.symbolic.folding import fold, leaves
 from exactrls.limits import MAX_ALGEBRAIC_BITS, MAX_EXPONENT, MAX_FIELD_DEGREE
 from exactrls.settings import working_precision
 

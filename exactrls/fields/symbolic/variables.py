@@ -10,7 +10,8 @@ from exactrls.errors import InputError, quoted
 from exactrls.fields.symbolic import atoms
 from exactrls.fields.symbolic.algebraic import NumberField
 from exactrls.fields.symbolic.atoms import CIRCULAR, HYPERBOLIC, Plan, mirror
-from exactrls.fields.symbolic.expressions import Expr, fold, rational, sympy_rational, undecidable
+from exactrls.fields.symbolic.expressions import Expr, rational, sympy_rational
+from exactrls.fields.symbolic.folding import fold, undecidable
 from exactrls.fields.symbolic.quotients import (
     Polynomials,
     Quotient,
