@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -10,7 +11,7 @@ import tarfile
 import tempfile
 import zipfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -29,6 +30,7 @@ _RUNTIME = (
     "pyodide-lock.json",
     "python_stdlib.zip",
 )
+_VERSIONED = re.compile(r"exactrls-[0-9a-f]{12}\.zip|runtime-[0-9a-f]{12}/\w[\w.-]*")
 _HERE = Path(__file__).parent
 _PACKAGE = _HERE.parent
 _COMPILER = _HERE / "precompile.mjs"
@@ -51,7 +53,7 @@ def cache_folder() -> Path:
 def build(output: FilePath | None = None, report: Report = lambda message: None) -> Path:
     """The folder of the built site: `output`, or else one in the cache.
 
-    In `output`, only files that an earlier build wrote are replaced.
+    In `output`, only files that an earlier build wrote are replaced or removed.
     """
     if output is not None:
         _require_free(Path(output), [MANIFEST, *(path.name for path in _static())])
@@ -211,7 +213,12 @@ def _require_free(output: Path, names: list[str]) -> None:
 def _copy(site: Path, output: Path) -> None:
     names = _written(site)
     _require_free(output, names)
+    outdated = [name for name in _written(output) if name not in names]
     for name in reversed(names):  # The manifest goes first, so a copy cut short can be run again.
         with writing(output / name):
             (output / name).parent.mkdir(parents=True, exist_ok=True)
         write_atomically(output / name, (site / name).read_bytes())
+    for name in filter(_VERSIONED.fullmatch, outdated):
+        with suppress(OSError):
+            (output / name).unlink()
+            (output / name).parent.rmdir()  # It goes only with its last file.

@@ -95,6 +95,12 @@ function problem() {
   return { task: $("task").value, field, matrix: $("matrix").value, ...rhs };
 }
 
+// How the boxes read for this task. A split into cases always has symbols.
+function reading({ task, field, ...boxes }) {
+  const symbolic = task === "cases" && field === "rationals";
+  return { ...boxes, task: "read", field: symbolic ? "symbolic" : field };
+}
+
 function showProblem() {
   $("prime-box").hidden = $("field").value !== "GF";
   $("rhs-hint").textContent = takesRhs() ? "" : "(not used by this task)";
@@ -138,7 +144,7 @@ async function preview() {
   if (!asked.matrix.trim()) return setHtml("read", "");
   if (!engine.idle) return previewSoon();
   if (document.body.classList.contains("failed")) return;
-  const response = await engine.ask({ ...asked, task: "read" });
+  const response = await engine.ask(reading(asked));
   if (!working) showState();
   if (JSON.stringify(asked) !== JSON.stringify(problem())) return;
   setHtml("read", response?.read);
@@ -168,7 +174,7 @@ async function openMatrix(file) {
     reader.onerror = () => reject(reader.error);
     reader.readAsDataURL(file);
   });
-  const request = { task: "read", field: problem().field, file: { name: file.name, base64 } };
+  const request = { ...reading(problem()), file: { name: file.name, base64 } };
   const response = await ask(request, PROBLEM);
   if (!response) return;
   for (const id of ["matrix", "rhs"]) if (response[id]) $(id).value = response[id];

@@ -39,21 +39,38 @@ function install(name, data) {
   python.runPython(`import sys; sys.path.append(${JSON.stringify(path)})`);
 }
 
+// Pyodide's own loadPackage copies FLINT's thousands of symbols for each of the wheel's forty
+// modules, which takes over twice as long as linking them once. Pyodide's version is pinned, so
+// its linker can be called directly.
+async function installFlint(wheel) {
+  python.unpackArchive(wheel, "zip", { extractDir: "/flint" });
+  const link = (path, global) =>
+    python._module.loadDynamicLibrary(path, { global, loadAsync: true, nodelete: true });
+  for (const name of ["gmp", "mpfr", "flint"]) {
+    await link(`/flint/python_flint.libs/lib${name}.so`, true);
+  }
+  const modules = python.runPython(`
+    import glob, sys
+    sys.path.append("/flint")
+    glob.glob("/flint/flint/**/*.so", recursive=True)
+  `);
+  for (const path of modules.toJs()) await link(path, false);
+}
+
 async function start() {
   site = await (await fetch(address("site.json"), { cache: "no-cache" })).json();
   const runtime = (name) => `${site.runtime}/${name}`;
   const archives = [site.exactrls, runtime("encodings.zip")];
   const large = ["pyodide.asm.wasm", "python_stdlib.zip", "pyodide-lock.json", site.flint];
   countDownloads("Python", [...archives, ...large.map(runtime)]);
-  const load = ({ loadPyodide }) =>
-    loadPyodide({ indexURL: address(runtime("")), packages: [address(runtime(site.flint))] });
-  let contents;
-  [python, ...contents] = await Promise.all([
+  const load = ({ loadPyodide }) => loadPyodide({ indexURL: address(runtime("")) });
+  let flint, contents;
+  [python, flint, ...contents] = await Promise.all([
     import(address(runtime("pyodide.mjs"))).then(load),
-    ...archives.map(bytes),
+    ...[runtime(site.flint), ...archives].map(bytes),
   ]);
+  await installFlint(flint);
   archives.forEach((name, index) => install(name, contents[index]));
-  python.pyimport("flint"); // Pyodide only logs a package that it could not fetch.
   const tasks = python.pyimport("exactrls.web.tasks");
   respond = (request) => JSON.parse(tasks.respond(JSON.stringify(request)));
   postMessage({ style: tasks.style() });
