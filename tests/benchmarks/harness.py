@@ -1,7 +1,6 @@
 """Timing two contenders side by side, and the problems that they are given."""
 
 import gc
-import resource
 import statistics
 import subprocess
 import sys
@@ -72,6 +71,8 @@ def race(work, peer, ours, theirs, agree, least=None):
 
 def with_peak(benchmark):
     """The results of a benchmark, and this process's peak memory, which Linux gives in KiB."""
+    import resource  # The tests import this module too, and Windows has none.
+
     return list(benchmark()), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
