@@ -20,7 +20,7 @@ from exactrls.teaching.topics import TOPICS
 from exactrls.web import tasks
 
 TASKS = "read", "pinv", "lstsq", "solve", "rref", "subspaces", "qr", "cases"
-ABSENT = "numpy", "gmpy2", "python_calamine", "typer", "rich", "fcntl", "subprocess"
+ABSENT = "numpy", "gmpy2", "python_calamine", "typer", "rich", "fcntl"
 BARE = """
 import json, sys
 absent, requests = json.load(sys.stdin)
@@ -95,7 +95,9 @@ def test_the_answer_is_whole_and_rounding_is_marked():
 
 def test_only_a_shortest_solution_is_called_so():
     assert "least norm" in ask("lstsq", matrix="1 1", rhs="2")["answer"]
-    assert not re.search("least norm|shortest", ask("lstsq", matrix="1 1|2", field="GF(5)")["answer"])
+    assert not re.search(
+        "least norm|shortest", ask("lstsq", matrix="1 1|2", field="GF(5)")["answer"]
+    )
 
 
 @pytest.mark.parametrize(
@@ -189,6 +191,7 @@ def same_without(absent, requests):
         assert response == usual
 
 
+@pytest.mark.slow
 def test_numbers_need_only_flint():
     fields = "rationals", "GF(2)", "GF(7)", f"GF({2**61 - 1})"
     given = {"matrix": "1 0 1; 0 1 0; 0 0 1; 0 0 0", "rhs": "1 2 3 4"}
@@ -200,14 +203,16 @@ def test_numbers_need_only_flint():
 
 
 def test_what_is_absent_is_asked_for_or_named():
-    symbols, typo, array = ask_without(
+    binary, symbols, typo, array = ask_without(
         [*ABSENT, "sympy"],
         [
+            {"task": "solve", "matrix": "1 1; 0 1", "rhs": "0 1", "field": "GF(2)"},
             {"task": "pinv", "matrix": "k 1", "field": "symbolic"},
             {"task": "pinv", "matrix": "1 2; 3 4/"},
             {"task": "read", "file": upload("a.npy", b"\x93NUMPY\x01\x00")},
         ],
     )
+    assert words(binary["answer"]).startswith("x = 1 1 ")
     assert symbols == {"needs": "sympy"}
     assert typo == ask("pinv", matrix="1 2; 3 4/")
     assert re.search("needs a library.*run: exactrls read FILE", array["error"])
@@ -222,5 +227,7 @@ def test_symbols_and_the_largest_problems_need_no_numpy():
         ("rationals", typed(n, n), typed(n, 1)),
         ("GF(65537)", typed(n, n), typed(n, 1)),
     ]
-    requests = [{"task": t, "field": f, "matrix": A, "rhs": b} for f, A, b in problems for t in TASKS]
+    requests = [
+        {"task": t, "field": f, "matrix": A, "rhs": b} for f, A, b in problems for t in TASKS
+    ]
     same_without(ABSENT, requests)

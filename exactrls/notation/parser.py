@@ -114,6 +114,13 @@ class Algebra:
             raise InputError(f"{quoted(text)} divides by zero") from None
 
 
+class Syntax(Algebra):
+    """Evaluates nothing, so `read` refuses only the text that is no expression."""
+
+    def evaluate(self, node: Node) -> Node:
+        return node
+
+
 def rational_value(text: str, wanted: str) -> Fraction:
     """The value of an expression with only rational numbers in it, such as `2^61 - 1`."""
     return Algebra().read(text, wanted)

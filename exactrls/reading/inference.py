@@ -13,6 +13,7 @@ from exactrls.fields.finite.prime import PrimeField, modulus_of
 from exactrls.fields.lookup import finite_field, named_field
 from exactrls.fields.rational import FMPQ, FRACTION, MPQ, SYMPY, Rationals
 from exactrls.notation.numbers import Complex, library_of, plain
+from exactrls.notation.parser import Syntax
 from exactrls.reading.cells import Cells
 
 RATIONAL_TYPES = frozenset([int, Fraction])
@@ -67,7 +68,15 @@ def _finite_fields(values: list[Any]) -> list[Field]:
     return fields
 
 
+def _refuse_slip(cells: Cells, values: list[Any]) -> None:
+    """If the first entry that is not rational is no expression, say so before SymPy loads."""
+    first = next(k for k, a in enumerate(values) if type(a) not in RATIONAL_TYPES)
+    cells.each(values[: first + 1], lambda a: isinstance(a, str) and Syntax().read(a, "a number"))
+
+
 def _generated(known: list[Field], inputs: list[tuple[Cells, list[Any]]], symbols: bool) -> Field:
+    if inputs:
+        _refuse_slip(*inputs[0])
     from exactrls.fields.symbolic.expressions import as_expression
     from exactrls.fields.symbolic.generated import generated, generators_of
     from exactrls.fields.symbolic.labels import names_among

@@ -28,11 +28,14 @@ class Value(NamedTuple):
     latex: str
 
 
+Parts = list[str | Value]
+
+
 @dataclass(frozen=True)
 class Answer:
     """Sentences of plain text and values, in their order."""
 
-    parts: Sequence[str | Value]
+    parts: Parts
     certificate: Certificate | None = None
 
 
@@ -57,9 +60,9 @@ def _assumed(block: Block, conditions: Sequence[Any]) -> list[str]:
 
 def pinv(given: Given) -> Answer:
     X = exactrls.pinv(given.matrix)
-    parts = [value("A⁺", unwrap(X)), f"The rank of A is {X.rank}.", *X.certificate.assumptions]
+    parts: Parts = [value("A⁺", unwrap(X)), f"The rank of A is {X.rank}."]
     checked = "Checked exactly: the four Penrose equations, and the rank."
-    return Answer([*parts, checked], X.certificate)
+    return Answer([*parts, *X.certificate.assumptions, checked], X.certificate)
 
 
 def lstsq(given: Given) -> Answer:
@@ -74,7 +77,7 @@ def solve(given: Given) -> Answer:
     try:
         return _solution(exactrls.solve(given.matrix, given.rhs), ["Ax = b"])
     except InconsistentSystemError as error:
-        parts = [
+        parts: Parts = [
             f"Ax = b has no solution{unless(error.consistent_where)}.",
             "The entries of w combine the equations into 0 = a number that is not 0.",
             value("w", unwrap(error.witness)),
@@ -86,7 +89,7 @@ def solve(given: Given) -> Answer:
 
 def _solution(found: Solution, checked: list[str]) -> Answer:
     x, field = unwrap(found.x), found.field
-    parts: list[str | Value] = [value("x", x)]
+    parts: Parts = [value("x", x)]
     if found.is_consistent:
         parts.append("Ax = b exactly.")
     else:
@@ -110,7 +113,7 @@ def rref(given: Given) -> Answer:
     R = exactrls.rref(given.matrix)
     places = ", ".join(str(j + 1) for j in R.pivots)
     pivots = f", with {'pivots in columns' if R.rank > 1 else 'a pivot in column'} {places}"
-    parts = [
+    parts: Parts = [
         value("R", unwrap(R), given.bar),
         f"The rank is {R.rank}{pivots if places else ''}.",
         *_assumed(given.A, R.conditions),
@@ -126,7 +129,7 @@ def subspaces(given: Given) -> Answer:
         (exactrls.row_space, "row space", "R"),
         (exactrls.left_nullspace, "left null space", "L"),
     ]
-    parts, factors = list[str | Value](), set[object]()
+    parts, factors = Parts(), set[object]()
     for find, space, name in spaces:
         basis = find(given.matrix)
         factors.update(basis.conditions)
@@ -143,7 +146,7 @@ def subspaces(given: Given) -> Answer:
 def qr(given: Given) -> Answer:
     if not given.A.field.definite:
         V = exactrls.gram_schmidt(given.matrix)
-        parts = [
+        parts: Parts = [
             f"{given.A.field.name} has no lengths to divide by, so there is no Q. "
             "The columns of V are the orthogonal vectors of Gram-Schmidt.",
             value("V", unwrap(V)),

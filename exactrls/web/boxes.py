@@ -35,6 +35,8 @@ class Refused(Exception):
 class TooLarge(Exception):
     """The input is fine, but only the installed command can take it."""
 
+    where: Box | None = None
+
 
 @contextmanager
 def blamed(box: Box) -> Iterator[None]:
@@ -42,6 +44,9 @@ def blamed(box: Box) -> Iterator[None]:
         yield
     except InputError as error:
         raise Refused(str(error), box) from None
+    except TooLarge as error:
+        error.where = box
+        raise
 
 
 @dataclass(frozen=True)
@@ -68,7 +73,8 @@ def text_of(request: Request, box: Box) -> str:
     if not isinstance(text, str):
         raise Refused(f"expected text, not {type(text).__name__}", box)
     if len(text) > MAX_PAGE_BYTES:
-        raise TooLarge(f"the page takes {MAX_PAGE_BYTES:,} characters at most")
+        with blamed(box):
+            raise TooLarge(f"the limit is {MAX_PAGE_BYTES:,} characters")
     return text
 
 
@@ -91,7 +97,7 @@ def file_of(request: Request, box: Box) -> tuple[str, bytes]:
     with blamed(box):
         data = unpacked(data, name)[:]
     if len(data) > MAX_PAGE_BYTES:
-        raise TooLarge(f"{name} is past the {MAX_PAGE_BYTES:,} bytes that the page takes")
+        raise TooLarge(f"{name} is past the limit of {MAX_PAGE_BYTES:,} bytes")
     return name, data
 
 
@@ -145,6 +151,6 @@ def _small(cells: Cells) -> Cells:
     n, m = cells.shape
     if max(n, m) > MAX_PAGE_SIDE:
         raise TooLarge(
-            f"{cells.label} is {n}×{m}, and the page takes {MAX_PAGE_SIDE} rows and columns at most"
+            f"{cells.label} is {n}×{m}, and the limit is {MAX_PAGE_SIDE} rows and columns"
         )
     return cells

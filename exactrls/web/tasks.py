@@ -27,7 +27,7 @@ from exactrls.teaching.exercises import Exercise
 from exactrls.teaching.topics import TOPICS, checked_topic
 from exactrls.teaching.worked import worked
 from exactrls.web import answers, boxes
-from exactrls.web.answers import Answer, Value, value
+from exactrls.web.answers import Answer, Parts, Value, value
 from exactrls.web.boxes import Box, Given, Refused, Request, TooLarge, blamed
 
 Response = dict[str, str | bool]
@@ -71,17 +71,17 @@ def respond(request_json: str) -> str:
             response = _response(request)
     except Refused as error:
         response = {"error": str(error), "where": error.where}
-    except (TooLarge, MemoryError, RecursionError) as error:
-        reason = f": {error}" if isinstance(error, TooLarge) else ""
-        response = _elsewhere(f"This is too large for the page{reason}", task, box)
+    except TooLarge as error:
+        response = _elsewhere(f"This is too large for the page: {error}", task, error.where or box)
+    except (MemoryError, RecursionError):
+        response = _elsewhere("This is too large for the page", task, box)
     except ImportError as error:
         library = (error.name or "").partition(".")[0]
         if library in ("sympy", "mpmath"):
             response = {"needs": "sympy"}
-        elif request.get("file"):
-            response = _elsewhere("This file needs a library that the page lacks", task, box)
-        else:  # The kernels for large problems are those that need NumPy and gmpy2.
-            response = _elsewhere("This is too large for the page", task, box)
+        else:
+            what = "This file" if request.get("file") else "This problem"
+            response = _elsewhere(f"{what} needs a library that the page lacks", task, box)
     except ExactRLSError as error:
         response = {"error": str(error), "where": box}
     return json.dumps(response)
@@ -110,7 +110,7 @@ def _html(parts: Iterable[str | Value]) -> str:
 def _as_read(request: Request, given: Given) -> Response:
     (n, m), field = given.A.shape, given.A.field
     over = "" if field.kind == "rational" else f" over {field.name}"
-    parts = [
+    parts: Parts = [
         f"Read as {given.form}: a {n}×{m} matrix{over}.",
         value("A", given.A, given.bar),
         *([] if given.y is None else [value("b", given.y)]),
