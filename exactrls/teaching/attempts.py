@@ -18,6 +18,7 @@ _CLAIMS = {
     "zero": r"(span ?)?\{ ?0? ?\}|\[ ?\]|0|∅|trivial|empty( set| basis)?"
     r"|(only the )?zero( vector| space)?",
     "none": r"none|(it )?does(n't| not) exist|no (pseudoinverse|projection|orthogonal basis)",
+    "count": r"(there (is|are) )?(infinite(ly many)?|(a )?unique|(exactly )?one)( solutions?)?",
 }
 LONGEST = 20_000  # Longer text was not typed, and goes straight to the usual reader.
 _NAME = re.compile(r"^[^\W\d][^\s=,;]{0,12}\s*=\s*")
@@ -25,7 +26,12 @@ _PARAMETER = re.compile(r"-?((?:[ckr-zαβλμ])_?\d?)")
 _BETWEEN = re.compile(r"([)\]]),? and |(\([^(),]*,[^()]*\)) (?=\([^(),]*,)")
 _SPACED = re.compile(r"[\w)]\s+-?[\w(√]")
 _SET = re.compile(r"(?:span\s*)?\{(.*)\}|span\s*\((.*)\)", re.DOTALL | re.IGNORECASE)
-_UNKNOWN = re.compile(r"(?:x_?(\d{1,3})|([xyz]))\s*=(.+)")
+_UNKNOWN = re.compile(r"(?<![^\W\d])(?:x\d{1,3}|[xyz])\b")
+_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
+_FREE = re.compile(
+    r"(?:(?:where|with|and) )?(\w+(?:(?:,|,? and) \w+)*)\s*(?:=|is |are )?\s*"
+    r"(?:\b(?:free|arbitrary)(?: variables?)?|(?:∈|\bin )\s*[Rℝ])\.?"
+)
 _AFTER = re.compile(r"\s*(\^T|ᵀ|')?\s*(?:/\s*([\w√.]*(?:\([^()]*\))?))?\s*(?=[-+−]|$)")
 
 
@@ -49,7 +55,7 @@ class _Term(NamedTuple):
 
 
 def claim_of(answer: object) -> str | None:
-    """What an answer in words says: "no solution", "singular", "zero" or "none"."""
+    """What an answer in words says: "no solution", "singular", "zero", "none" or "count"."""
     if isinstance(answer, list | tuple) and not answer:
         return "zero"
     if not isinstance(answer, str):
@@ -68,7 +74,7 @@ def is_written_out(text: str) -> bool:
 
 def attempt_of(answer: object, given: list[Cells], field: FieldLike, floats: FloatRule) -> Attempt:
     """Raises InputError if the answer cannot be read."""
-    items, is_list = _items(answer, field)
+    items, is_list = _items(answer, field, given[0].shape[1])
     free: list[_Term] = []
     if is_list and len(items) == 1 and field != "symbolic":
         items, free = _without_parameters(items[0], field)
@@ -150,10 +156,10 @@ def _sum(blocks: Iterator[Block], count: int, is_vector: bool) -> Block:
     return sum(terms[1:], terms[0])
 
 
-def _items(answer: object, field: FieldLike) -> tuple[list[list[_Term]], bool]:
+def _items(answer: object, field: FieldLike, unknowns: int = 0) -> tuple[list[list[_Term]], bool]:
     """The vectors of a list, or else the one array. Each is a sum of terms."""
     if isinstance(answer, str):
-        if written := _written(answer, field):
+        if written := _written(answer, field, unknowns):
             return written
         if re.fullmatch(r"[^|]+\|[^|;\n]+([;\n][^|]+\|[^|;\n]+)*\s*", answer[:LONGEST]):
             answer = answer.replace("|", " ")  # The bar of an augmented matrix.
@@ -165,16 +171,15 @@ def _items(answer: object, field: FieldLike) -> tuple[list[list[_Term]], bool]:
     return [[_Term(gather(answer, "your answer", field))]], False
 
 
-def _written(text: str, field: FieldLike) -> tuple[list[list[_Term]], bool] | None:
+def _written(
+    text: str, field: FieldLike, unknowns: int = 0
+) -> tuple[list[list[_Term]], bool] | None:
     """`span{u, v}`, `u + t v`, `1/2 [1 2; 3 4]` or `x1 = 1, x2 = 2`. None for any other text."""
     if len(text) > LONGEST:
         return None
     text = _BETWEEN.sub(r"\1\2, ", text.strip())
-    unknowns = [_UNKNOWN.fullmatch(piece) for piece in _pieces(text)]
-    values = {int(x[1] or "xyz".index(x[2]) + 1): x[3].strip() for x in unknowns if x}
-    are_numbers = not any(re.search(r"[,;\[\\]", a) or _SPACED.search(a) for a in values.values())
-    if values and are_numbers and sorted(values) == list(range(1, len(unknowns) + 1)):
-        return [[_Term(gather([values[k] for k in sorted(values)], "your answer"))]], True
+    if values := _named_values(text, unknowns):
+        return [[_Term(gather(values, "your answer"))]], True
     text = _NAME.sub("", text)
     if braces := _SET.fullmatch(text):
         text = braces[1] or braces[2] or ""
@@ -191,6 +196,41 @@ def _written(text: str, field: FieldLike) -> tuple[list[list[_Term]], bool] | No
         for terms in found
     ]
     return items, len(items) > 1 or all(1 in term.array.shape for term in items[0])
+
+
+def _named_values(text: str, unknowns: int) -> list[str]:
+    """The entries of x from `x1 = 1 - 2x2, x2 free`. Empty if the text is no such list.
+
+    An unknown with no equation stands for itself, if it is called free or another depends on it.
+    """
+    text = re.sub(r"(?<![^\W\d])x_(?=\d)", "x", text.translate(_SUBSCRIPTS))
+    values, free, called, listed = dict[int, str](), list[str](), list[str](), list[str]()
+    for piece in _pieces(re.sub(r" and (?=\w+ ?=)", ", ", text)):
+        name, _, value = (part.strip() for part in piece.partition("="))
+        value = re.sub(r"(?<=\d) (?=[a-z]\d*\b)", "*", value)
+        is_number = value and not (re.search(r"[,;\[\\]", value) or _SPACED.search(value))
+        if len(piece) < 80 and (said := _FREE.fullmatch(piece)):
+            called += [*listed, *_UNKNOWN.findall(said[1])]
+            listed = []
+        elif _UNKNOWN.fullmatch(piece):  # The x2 of "x2, x3 free".
+            listed.append(piece)
+        elif listed or not (is_number and _UNKNOWN.fullmatch(name)) or _place(name) in values:
+            return []
+        else:
+            values[_place(name)] = value
+            free += _UNKNOWN.findall(value)
+    if listed or any(_place(name) in values for name in called):
+        return []
+    own = [x for x in free + called if 0 < _place(x) <= unknowns or (x in called and x[1:])]
+    values = {_place(x): x for x in own} | values
+    if unknowns and sorted(values) != list(range(1, len(values) + 1)):
+        return []
+    return [values[k] for k in sorted(values)]
+
+
+def _place(unknown: str) -> int:
+    """Which entry of x a name such as x2 or y stands for, counted from 1."""
+    return int(unknown[1:] or "xyz".index(unknown) + 1)
 
 
 def _depths(text: str) -> Iterator[tuple[int, str, int]]:
