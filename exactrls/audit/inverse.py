@@ -159,8 +159,9 @@ class Inverse:
             return Finding(WRONG, too_large, error)
         if not failed:
             return Finding(WRONG, subject.unexplained(), error)
-        listed = "; ".join(f"{k + 1}, {EQUATIONS[k]}" for k in failed)
-        subject_verb = "equation {}, fails" if len(failed) == 1 else "equations {}, fail"
+        *others, last = (EQUATIONS[k] for k in failed)
+        listed = f"{', '.join(others)} and {last}" if others else f"{failed[0] + 1}, {last},"
+        subject_verb = "equations {} fail" if others else "equation {} fails"
         reason = f"Penrose {subject_verb.format(listed)} by far more than rounding leaves."
         if failed == [3] and subject.rank < subject.shape[1]:
             reason += " It fits, but does not give the shortest solutions."

@@ -15,6 +15,7 @@ from exactrls.errors import InputError
 from exactrls.pickling import Reduced, pickled
 from exactrls.progress import reporting_to, track
 from exactrls.reading.float_types import NARROW_TYPES
+from exactrls.reading.inference import numbers_only
 from exactrls.rounded.stacks import Stack, broadcast, dimensions, stack_of
 
 if TYPE_CHECKING:
@@ -108,7 +109,10 @@ def stackable(audit: F) -> F:
     signature = inspect.signature(audit)
 
     @wraps(audit)
+    @numbers_only()
     def each(*arguments: Any, **options: Any) -> object:
+        if any(map(_is_lstsq_result, (*arguments, *options.values()))):
+            raise InputError("that is the whole result of lstsq; give its first item, the solution")
         if all(dimensions(value) <= 2 for value in (*arguments, *options.values())):
             return audit(*arguments, **options)
         given = signature.bind(*arguments, **options).arguments
@@ -128,6 +132,14 @@ def stackable(audit: F) -> F:
         return Audits(cast("list[Audit]", found), shape)
 
     return cast(F, each)
+
+
+def _is_lstsq_result(value: object) -> bool:
+    """Whether this is the (x, residuals, rank, singular values) of NumPy's or SciPy's `lstsq`."""
+    if not isinstance(value, tuple) or len(value) != 4:
+        return False
+    x, _, rank, _ = value
+    return isinstance(x, np.ndarray) and x.ndim > 0 and isinstance(rank, int | np.integer)
 
 
 def _own_dimensions(given: dict[str, Any]) -> dict[str, int]:

@@ -148,6 +148,12 @@ def _from_text(text: str) -> Field:
     match = re.fullmatch(r"(gf|qq)\s*\((.*)\)", "QQ(I)" if name == "qq_i" else text, re.IGNORECASE)
     if match is None:
         raise _unknown(text)
+    if match[1].lower() == "gf" and re.match(r"[^()]*\)\s*\(", match[2]):
+        raise InputError(
+            f"unknown field {quoted(text)}; symbols over a finite field are not supported"
+        )
+    if re.match(r"[^()]*\)", match[2]):
+        raise _unknown(text)
     arguments = split_outside_brackets(match[2], ",")
     if match[1].lower() == "qq":
         from exactrls.fields.symbolic.expressions import as_expression

@@ -1,6 +1,7 @@
 """Which field the entries imply, when none is named."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
 
@@ -17,6 +18,17 @@ from exactrls.notation.parser import Syntax
 from exactrls.reading.cells import Cells
 
 RATIONAL_TYPES = frozenset([int, Fraction])
+SYMBOLS_ADVICE = '; to read words as symbols, pass field="symbolic" (--field symbolic)'
+
+
+@contextmanager
+def numbers_only() -> Iterator[None]:
+    """For a function with no `field=`: refuse a word without the advice to pass one."""
+    try:
+        yield
+    except InputError as error:
+        error.args = (str(error).replace(SYMBOLS_ADVICE, "; give each symbol a value first"),)
+        raise
 
 
 def infer(inputs: Sequence[Cells], values: list[Any], symbols: bool) -> Field:
@@ -100,10 +112,7 @@ def _generated(known: list[Field], inputs: list[tuple[Cells, list[Any]]], symbol
             domains.add(value.parent())
         expression = as_expression(value, named)
         if isinstance(value, str) and not symbols and names_among([expression]).keys() - named:
-            raise InputError(
-                f'{quoted(value)} is not a number; to read words as symbols, pass field="symbolic" '
-                "(--field symbolic)"
-            )
+            raise InputError(f"{quoted(value)} is not a number{SYMBOLS_ADVICE}")
         found.update(generators_of(expression))
         return plain(expression)
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from exactrls.errors import InconsistentSystemError, InputError, SingularMatrixError
 from exactrls.progress import reporting_to, track
+from exactrls.reading.inference import numbers_only
 from exactrls.reading.tensors import converted, is_array_like
 from exactrls.rounded import paths
 from exactrls.rounded.inputs import Question, Task, checked_dtype
@@ -43,6 +44,7 @@ class Stack(NamedTuple):
         return np.zeros(np.shape(self.data)[len(self.shape) :], np.asarray(self.data).dtype)
 
 
+@numbers_only()
 def answers(task: Task, inputs: dict[str, Any], dtype: Any) -> NDArray[Any]:
     """The rounded answer to one problem, or to each of a stack."""
     dtype = checked_dtype(dtype)

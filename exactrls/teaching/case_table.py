@@ -34,7 +34,8 @@ class Table:
 
     def _remarks(self) -> list[str]:
         checked = "the four Penrose equations, the rank, and the null space"
-        meaning = "x is A⁺y. Where Ax = y has solutions, they are the x + Nt."
+        has_basis = any(self._matrices(case)["N"] is not None for case in self.cases)
+        meaning = "x is A⁺y." + " Where Ax = y has solutions, they are the x + Nt." * has_basis
         return [
             *(
                 f"Case {k} is undecided: {printable(case.reason)}."
@@ -42,7 +43,7 @@ class Table:
                 if not case.decided
             ),
             *self.field.notes(),
-            "The columns of N are a basis of the null space.",
+            *["The columns of N are a basis of the null space."] * has_basis,
             *[meaning] * self.has_rhs,
             f"Checked exactly in each answer: {checked}.",
         ]

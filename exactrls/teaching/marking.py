@@ -17,6 +17,7 @@ from exactrls.pickling import ByFields
 from exactrls.reading import Cells, gather_matrix, gather_rhs, read
 from exactrls.reading.cells import counted
 from exactrls.reading.containers import field_beside
+from exactrls.reading.inference import SYMBOLS_ADVICE
 from exactrls.teaching import judging
 from exactrls.teaching.attempts import Attempt, attempt_of, claim_of, rescaled
 from exactrls.teaching.judging import Wrong
@@ -115,7 +116,7 @@ def _attempt(topic: str, answer: object, blocks: list[Block], floats: FloatRule)
         try:
             return attempt_of(answer, given, each, floats)
         except InputError as error:
-            complaints.append(str(error).partition("; to read words as symbols")[0])
+            complaints.append(str(error).partition(SYMBOLS_ADVICE)[0])
     if topic in _BASES and fields == [None]:
         with suppress(InputError):
             vectors = rescaled(answer, blocks[0].shape[topic == "nullspace"])
