@@ -1,6 +1,7 @@
 """What the page asks of Python. tests/test_web.py asks the same through a browser."""
 
 import base64
+import errno
 import gzip
 import html
 import json
@@ -19,6 +20,7 @@ from exactrls.limits import MAX_PAGE_BYTES, MAX_PAGE_SIDE
 from exactrls.teaching.topics import TOPICS
 from exactrls.web import tasks
 
+DATA = Path(__file__).parent / "data"
 TASKS = "read", "pinv", "lstsq", "solve", "rref", "subspaces", "qr", "cases"
 ABSENT = "numpy", "gmpy2", "python_calamine", "typer", "rich", "fcntl"
 BARE = """
@@ -132,6 +134,15 @@ def test_a_small_file_cannot_unpack_past_the_limit():
     assert "too large for the page" in ask("read", file=file)["error"]
 
 
+def test_a_spreadsheet_needs_the_command_where_there_are_no_processes(monkeypatch):
+    def refuse(*arguments, **options):
+        raise OSError(errno.ENOTSUP, "emscripten does not support processes.")
+
+    monkeypatch.setattr(subprocess, "run", refuse)
+    file = upload("a.xlsx", (DATA / "inputs" / "error-row.xlsx").read_bytes())
+    assert "Install exactrls, and run: exactrls read FILE" in ask("read", file=file)["error"]
+
+
 def test_users_text_is_never_markup():
     tag = "<img src=x>"
     table = f"{tag},{tag}b,c\n{tag}d,1,2\n{tag}e,3,4".encode()
@@ -231,3 +242,17 @@ def test_symbols_and_the_largest_problems_need_no_numpy():
         {"task": t, "field": f, "matrix": A, "rhs": b} for f, A, b in problems for t in TASKS
     ]
     same_without(ABSENT, requests)
+
+
+@pytest.mark.slow
+def test_every_text_form_and_certificate_reads_the_same_without_numpy():
+    binary = ".xlsx", ".mat", ".npz", ".parquet"
+    paths = [p for p in sorted(DATA.glob("inputs/**/*.*")) if p.suffix not in binary]
+    requests = [{"task": "read", "file": upload(p.name, p.read_bytes())} for p in paths]
+    requests += [
+        {"task": "verify", "certificate": path.read_text("utf-8")}
+        for path in sorted(DATA.glob("certificates-v1/*.json"))
+    ]
+    responses = ask_without(ABSENT, requests)
+    assert sum("error" not in response for response in responses) > 50
+    assert responses == [ask(**request) for request in requests]

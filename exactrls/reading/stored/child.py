@@ -7,6 +7,7 @@ stands for, so nothing is pickled either way.
 
 from __future__ import annotations
 
+import errno
 import io
 import json
 import os
@@ -18,7 +19,7 @@ from dataclasses import asdict
 from importlib import import_module
 from typing import Any
 
-from exactrls.errors import InputError, printable
+from exactrls.errors import InputError, MissingExtraError, printable
 from exactrls.limits import MAX_READER_BYTES, MAX_READER_SECONDS
 from exactrls.reading.sources import Dialect, Source
 
@@ -56,7 +57,9 @@ def isolated(reader: Callable[[Source], Any], source: Source, what: str) -> Any:
     except subprocess.TimeoutExpired:
         raise InputError(f"{failure} within the limit of {MAX_READER_SECONDS} seconds") from None
     except OSError as error:
-        raise InputError(f"{failure}, since its reader did not start ({error})") from None
+        # A browser has no processes, and so no such reader.
+        kind = MissingExtraError if error.errno == errno.ENOTSUP else InputError
+        raise kind(f"{failure}, since its reader did not start ({error})") from None
     if done.returncode != 0:
         raise InputError(f"{failure} ({_too_large()})")
     answer = io.BytesIO(done.stdout)
