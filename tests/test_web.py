@@ -166,7 +166,7 @@ def test_a_system_by_cases(page):
     assert len(rows) == 3
     assert "k ≠ 1" in rows[0]
     assert [a.split() for a in x[0]] == [["1/k", "+", "1"]] * 2  # Stacked: 1 over k + 1.
-    assert "k = 1 1 infinitely many" in rows[1]
+    assert "k = 1 1 solutions with 1 parameter" in rows[1]
     assert x[1] == ["1/2"] * 2
     assert "k = -1 1 no solution" in rows[2]
 

@@ -197,7 +197,7 @@ def same_without(absent, requests):
         assert "answer" in response or "read" in response, (request, response)
         usual = ask(**request)
         if "certificate" in usual:  # Another kernel may pick other witnesses.
-            checker.check(json.loads(response.pop("certificate")))
+            assert ask("verify", certificate=response.pop("certificate"))["ok"] is True
             del usual["certificate"]
         assert response == usual
 
