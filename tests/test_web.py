@@ -18,7 +18,14 @@ import sympy
 from exactrls import checker
 from exactrls.web import building, serving
 
-pytestmark = pytest.mark.slow
+ABSENT = [tool for tool in ("chromium", "chromedriver", "node", "npm") if not shutil.which(tool)]
+ABSENT += ["selenium"] * (find_spec("selenium") is None)
+
+# Where they cannot run, even the quick test command says why.
+if ABSENT and not os.environ.get("EXACTRLS_REQUIRE_BROWSER"):
+    pytestmark = pytest.mark.skip(f"the page's tests need {', '.join(ABSENT)}")
+else:
+    pytestmark = pytest.mark.slow
 
 PATIENCE = 120  # Seconds, on a busy machine.
 
@@ -96,12 +103,7 @@ def requests_from(origin, log):
 
 @pytest.fixture(scope="module")
 def site(request):
-    absent = [
-        tool for tool in ("chromium", "chromedriver", "node", "npm") if not shutil.which(tool)
-    ]
-    if absent := absent + ["selenium"] * (find_spec("selenium") is None):
-        leave = pytest.fail if os.environ.get("EXACTRLS_REQUIRE_BROWSER") else pytest.skip
-        leave(f"the page's tests need {', '.join(absent)}")
+    assert not ABSENT, f"the page's tests need {', '.join(ABSENT)}"
     with pytest.MonkeyPatch.context() as patch:
         if "EXACTRLS_CACHE" not in os.environ:
             patch.setenv("EXACTRLS_CACHE", str(request.config.cache.mkdir("exactrls")))
