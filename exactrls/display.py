@@ -160,6 +160,12 @@ def latex_matrix(cells: Sequence[Sequence[str]]) -> str:
     return rf"\left[\begin{{array}}{{{columns}}}{body}\end{{array}}\right]"
 
 
+def with_bar(matrix: str, bar: int) -> str:
+    """A `latex_matrix` with a vertical bar after this many columns."""
+    before = "{array}{" + "r" * bar
+    return matrix.replace(before, before + "|", 1)
+
+
 def preview_number(field: Field, a: Element) -> str:
     """`number_text`, cut short if it is long and has no decimal form."""
     return cut_short(number_text(field, a))

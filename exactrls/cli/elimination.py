@@ -52,7 +52,7 @@ def _barred(R: Block, bar: int, job: Job) -> Shown:
         return ["  " + line for line in display.aligned([[*a[:bar], "|", *a[bar:]] for a in cells])]
 
     def latex() -> str:
-        return plain.latex().replace("{array}{" + "r" * bar, "{array}{" + "r" * bar + "|", 1)
+        return display.with_bar(plain.latex(), bar)
 
     check_digits(R.shape, job.digits)
     plain = job.shown(R)

@@ -78,7 +78,7 @@ def _tableau(tableau: Tableau) -> str:
     cells = display.shown_cells(tableau.block, display.preview_number_latex, most, dots)
     matrix = display.latex_matrix(tableau.marked(cells, r"\boldsymbol{{}}"))
     if bar := tableau.shown_bar(MOST_COLUMNS):
-        matrix = matrix.replace("{" + "r" * bar, "{" + "r" * bar + "|", 1)
+        matrix = display.with_bar(matrix, bar)
     if not tableau.operations:
         return matrix
     operations = r" \\ ".join(map(_piece, tableau.operations))

@@ -46,7 +46,7 @@ def value(name: str, block: Block, bar: int | None = None) -> Value:
         factor, cells = display.factored_cells(block, display.number_text)
     else:
         latex = display.latex_matrix(display.shown_cells(block, display.exact_latex))
-        latex = latex.replace("{array}{" + "r" * bar, "{array}{" + "r" * bar + "|", 1)
+        latex = display.with_bar(latex, bar)
     return _named(name, page.equation(f"{name} =", cells, factor, bar), latex)
 
 
