@@ -15,7 +15,7 @@ from exactrls.kernels import Block, digits, moved
 from exactrls.kernels.rational import RationalBlock
 from exactrls.notation.numbers import format_decimal, to_fmpq
 from exactrls.reading import Cells, read
-from exactrls.rounded.inputs import in_bulk
+from exactrls.rounded.inputs import in_bulk, rational_parts
 from exactrls.rounded.nearest import two_sum
 
 Size = Any
@@ -24,20 +24,15 @@ Scaled = tuple[Array, Size]
 """The matrix array·size, where the size keeps the array in range."""
 
 
-def _parts(block: Any) -> list[Any]:
-    """The rational blocks of a real or complex block."""
-    return [block.real, block.imag] if hasattr(block, "imag") else [block]
-
-
 def real_part(block: Block) -> fmpq:
     """The real part of the trace, exactly."""
-    return to_fmpq(_parts(block)[0].trace())
+    return to_fmpq(rational_parts(block)[0].trace())
 
 
 def squares(block: Block) -> fmpq:
     """The squared Frobenius norm, exactly."""
     total = fmpq(0)
-    for part in _parts(block):
+    for part in rational_parts(block):
         few = part.in_digits and len(part.digits) < 32
         top = (
             digits.sum_of_squares(part.digits)
@@ -78,7 +73,7 @@ def scaled(block: Block) -> tuple[Array, Size]:
     exponent = max(
         max((abs(a).bit_length() for a in part.numerators.entries()), default=0)
         - part.denominator.bit_length()
-        for part in _parts(block)
+        for part in rational_parts(block)
         if not part.is_zero() or block.is_zero()
     )
     inside = block * block.field(Fraction(2) ** -exponent)

@@ -205,13 +205,16 @@ def _from_list(values: list[Any], shape: tuple[int, int]) -> NDArray[Any] | None
     return array.reshape(shape)
 
 
-def _parts(block: Any) -> list[RationalBlock]:
-    return [block] if isinstance(block, RationalBlock) else [block.real, block.imag]
+def rational_parts(block: Any) -> list[RationalBlock]:
+    """The rational blocks of a real or complex block."""
+    return [block.real, block.imag] if hasattr(block, "imag") else [block]
 
 
 def _odd_denominator(blocks: dict[str, Block], names: tuple[str, ...]) -> int:
     """The least odd number that leaves these blocks with powers of two as their denominators."""
-    parts = [part for name in names if name in blocks for part in _parts(blocks[name].reduced())]
+    parts = [
+        part for name in names if name in blocks for part in rational_parts(blocks[name].reduced())
+    ]
     common = math.lcm(*(int(part.denominator) for part in parts))
     return common // (common & -common)
 
@@ -219,7 +222,7 @@ def _odd_denominator(blocks: dict[str, Block], names: tuple[str, ...]) -> int:
 def _as_floats(block: Block, factor: int) -> NDArray[Any] | None:
     """A multiple of a block over ℚ or ℚ(i), if each of its entries is a float."""
     arrays = []
-    for part in _parts(block):
+    for part in rational_parts(block):
         multiple = part * part.field(Fraction(factor))
         array = np.array(multiple.numbers(), float).reshape(block.shape)
         if not np.isfinite(array).all() or RationalBlock.from_array(part.field, array) != multiple:
