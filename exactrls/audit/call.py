@@ -25,7 +25,6 @@ class Call:
         cls,
         function: Callable[..., object],
         inputs: dict[str, Cells],
-        rtol: float | None,
         floats: str | None,
         precision: Precision,
         **others: object,
@@ -33,7 +32,7 @@ class Call:
         """`others` are further options. One that is None is left out."""
         copies = {name: owned(cells) for name, cells in inputs.items()}
         others = {name: value for name, value in others.items() if value is not None}
-        options = {"rtol": rtol, "floats": floats, "precision": precision.option}
+        options = {"floats": floats, "precision": precision.option}
         return cls(function, copies, {**options, **others})
 
     def reduced(self) -> Reduced:

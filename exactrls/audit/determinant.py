@@ -64,8 +64,7 @@ def audit_det(
     is_double = precision is None and answer.precision.type_name == "float64"
     if finding.verdict == WRONG and is_double and own_type(given) == "float32":
         return audit_det(given, offered, floats=floats, precision="float32")
-    call = Call.of(audit_det, {"A": given, "d": offered}, None, floats, answer.precision)
-    del call.options["rtol"]
+    call = Call.of(audit_det, {"A": given, "d": offered}, floats, answer.precision)
     return Audit(subject, finding, answer.cells, call)
 
 

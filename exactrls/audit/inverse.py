@@ -59,7 +59,7 @@ def audit_pinv(
     inverse = Inverse(
         AuditedMatrix(Reference({"A": given}, floats), answer.precision, rtol), answer
     )
-    call = Call.of(audit_pinv, {"A": given, "X": offered}, rtol, floats, answer.precision)
+    call = Call.of(audit_pinv, {"A": given, "X": offered}, floats, answer.precision, rtol=rtol)
     return inverse.audit(inverse.judged(), call)
 
 

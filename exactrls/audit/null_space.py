@@ -69,7 +69,7 @@ def audit_nullspace(
     finding = space.judged()
     if finding.kept is None:
         finding = replace(finding, reason=f"{finding.reason} {space.described()}")
-    call = Call.of(audit_nullspace, {"A": given, "N": offered}, rtol, floats, answer.precision)
+    call = Call.of(audit_nullspace, {"A": given, "N": offered}, floats, answer.precision, rtol=rtol)
     return Audit(space.subject, finding, answer.cells, call, right_name=lambda: "nearest exact")
 
 

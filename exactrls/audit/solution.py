@@ -69,7 +69,7 @@ def audit_lstsq(
     else:
         subject, finding = _verdict(fit, answer, rtol, tolerance)
     inputs = given | {"x": offered}
-    call = Call.of(audit_lstsq, inputs, rtol, floats, answer.precision, tolerance=tolerance)
+    call = Call.of(audit_lstsq, inputs, floats, answer.precision, rtol=rtol, tolerance=tolerance)
     is_finite = answer.not_finite is None
     return Audit(
         subject,

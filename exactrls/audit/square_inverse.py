@@ -40,8 +40,7 @@ def audit_inv(
     )
     answer = whole_answer(offered, precision, given)
     require_inverse_shape(given, answer.cells)
-    call = Call.of(audit_inv, {"A": given, "X": offered}, None, floats, answer.precision)
-    del call.options["rtol"]
+    call = Call.of(audit_inv, {"A": given, "X": offered}, floats, answer.precision)
     matrix = Unsolved(given, floats, given.shape)
     if matrix.rank < given.shape[0]:
         inverse = Inverse(AuditedMatrix(matrix, answer.precision, None), answer)
